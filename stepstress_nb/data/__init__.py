@@ -1,0 +1,1 @@
+"""Plans, samples, files and the bundled data sets."""

@@ -1,0 +1,80 @@
+"""Turn arguments into numbers, or refuse them with a message that names the value."""
+
+import math
+from collections.abc import Collection
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import DataError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+
+def show(value: float) -> str:
+    """A number as the user would have typed it."""
+    return f"{value:.15g}"
+
+
+def number(value: Any, name: str, *, positive: bool = False) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise DataError(f"{name} must be a number, not {value!r}.")
+    if not math.isfinite(value) or (positive and value <= 0):
+        wanted = "a finite number above 0" if positive else "a finite number"
+        raise DataError(f"{name} must be {wanted}, not {show(float(value))}.")
+    return float(value)
+
+
+def whole(value: Any, name: str, *, least: int = 1, most: int | None = None) -> int:
+    found = number(value, name)
+    if found != int(found) or found < least:
+        raise DataError(f"{name} must be a whole number of at least {least}, not {show(found)}.")
+    if most is not None and found > most:
+        raise DataError(f"{name} is {int(found):,}, and the limit is {most:,}. Use fewer.")
+    return int(found)
+
+
+def probability(value: Any, name: str) -> float:
+    found = number(value, name)
+    if not 0 < found < 1:
+        hint = f" For {show(found)}%, write {show(found / 100)}." if 1 < found < 100 else ""
+        raise DataError(f"{name} must lie between 0 and 1, not {show(found)}.{hint}")
+    return found
+
+
+def choice(value: Any, name: str, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise DataError(f"There is no {name} {value!r}. Choose from: {', '.join(options)}.")
+    return value
+
+
+def numbers(values: Any, name: str, *, positive: bool = False) -> Floats:
+    """A new flat array of finite numbers."""
+    if np.ma.is_masked(values):
+        raise DataError(f"{name} has masked entries. Fill them in, or remove those units.")
+    try:
+        given = np.asarray(values)
+        # numpy would turn these into numbers without a word, in a unit of its own choosing.
+        if given.dtype.kind in "mMcb":
+            raise TypeError(f"they are of type {given.dtype}")
+        found = np.array(given, dtype=float, ndmin=1)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise DataError(f"{name} must be a list of plain numbers: {error}.") from None
+    if found.ndim != 1:
+        raise DataError(f"{name} must be a flat list, not a table of shape {found.shape}.")
+    bad = ~np.isfinite(found) | (positive & (found <= 0))
+    if bad.any():
+        at = int(bad.argmax())
+        wanted = "a finite number above 0" if positive else "a finite number"
+        raise DataError(
+            f"Entry {at + 1} of {name} is {show(found[at])}, but each must be {wanted}. "
+            "Correct that entry."
+        )
+    return found

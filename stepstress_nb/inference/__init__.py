@@ -1,0 +1,1 @@
+"""Likelihood, interval methods, Bayes and model checks."""

@@ -1,0 +1,1 @@
+"""Lifetime families, cumulative exposure, life-stress relations and quantities."""

@@ -1,0 +1,1 @@
+"""Simulation studies, exact coverage and test planning."""
