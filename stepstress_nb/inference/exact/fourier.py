@@ -1,0 +1,58 @@
+"""Distribution functions from characteristic functions, on the integers or on the line."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...data.checks import Floats, Ints
+
+Complexes = NDArray[np.complex128]
+
+# A series stops where the characteristic function stays below exp(-DECAY).
+DECAY = 26.0
+# Arrays of this many elements stay in the processor's cache.
+_BLOCK = 16_384
+
+
+def invert(
+    transform: Callable[[Ints, Floats], Complexes],
+    points: Floats,
+    *,
+    low: Floats,
+    high: Floats,
+    cutoff: Floats,
+    discrete: bool,
+) -> Floats:
+    """P(Y <= point) for a batch of variables Y, each with a row of `points`.
+
+    Y lies between `low` and `high`, and its characteristic function is negligible past the
+    frequency `cutoff`. `transform(rows, frequencies)` gives that function, with a column for
+    each of the rows. Within its range the sign of Y - point is a square wave, so the
+    expectation of the wave's Fourier series has no error of discretisation.
+    """
+    period = 2 * np.ceil((high - low) / 2 + 1) if discrete else high - low
+    terms = np.ceil(cutoff * period / (2 * np.pi))
+    if discrete:
+        terms = np.minimum(terms, period // 2)
+    found = (points >= high[:, None]).astype(float)
+    inside = (points >= low[:, None]) & (points < high[:, None])
+    waiting = np.flatnonzero(inside.any(axis=1))
+    waiting = waiting[np.argsort(-terms[waiting], kind="stable")]
+    while waiting.size:
+        count = int(terms[waiting[0]])
+        size = 1 + _BLOCK // max(count, points.shape[1])
+        rows, waiting = waiting[:size], waiting[size:]
+        orders = np.arange(count)[:, None] + 0.5
+        spacing = 2 * np.pi / period[rows]
+        frequencies = orders * spacing
+        scale = period[rows] * np.sin(frequencies / 2) if discrete else np.pi * orders
+        series = transform(rows, frequencies) * ((orders < terms[rows]) / scale)
+        at = np.where(inside[rows], points[rows], 0) + discrete / 2
+        half_turn = np.exp(-0.5j * spacing[:, None] * at)
+        turn, total = half_turn**2, np.zeros_like(half_turn)
+        for term in series[::-1, :, None]:
+            total *= turn
+            total += term
+        found[rows] = np.where(inside[rows], 0.5 - (total * half_turn).imag, found[rows])
+    return found
