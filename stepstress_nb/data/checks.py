@@ -78,3 +78,12 @@ def numbers(values: Any, name: str, *, positive: bool = False) -> Floats:
             "Correct that entry."
         )
     return found
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise DataError(
+            f"rng must be a whole number of 0 or more, or a numpy Generator, not {rng!r}."
+        ) from None

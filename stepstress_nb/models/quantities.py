@@ -1,0 +1,93 @@
+"""What can be asked of a model: a mean life, a reliability, a quantile, a ratio of lives."""
+
+from dataclasses import dataclass
+
+from ..data import checks
+from ..data.errors import DataError
+from ..data.plan import Plan, require_plan
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A request, made by `mean_life`, `reliability`, `life_quantile` or `acceleration_factor`."""
+
+    kind: str
+    argument: float | None = None
+    step: int | None = None
+    stress: float | None = None
+    plan: Plan | None = None
+
+    def __post_init__(self) -> None:
+        if sum(where is not None for where in (self.step, self.stress, self.plan)) > 1:
+            raise DataError(f"{self.kind} takes only one of step=, stress= and plan=.")
+        if self.step is not None:
+            vars(self)["step"] = checks.whole(self.step, "step")
+        if self.stress is not None:
+            vars(self)["stress"] = checks.number(self.stress, "stress")
+        if self.plan is not None:
+            require_plan(self.plan)
+
+    def __repr__(self) -> str:
+        """The call that makes it."""
+        given = [] if self.argument is None else [repr(self.argument)]
+        if self.kind == "acceleration_factor":
+            given = [f"use_stress={text}" for text in given]
+        where = {"step": self.step, "stress": self.stress}
+        given += [f"{name}={value!r}" for name, value in where.items() if value is not None]
+        if self.plan:
+            given.append(f"plan=Plan(**{self.plan._arguments()!r})")
+        return f"{self.kind}({', '.join(given)})"
+
+
+def mean_life(*, step: int | None = None, stress: float | None = None) -> Quantity:
+    """The mean life of a unit held at one stress.
+
+    Parameters
+    ----------
+    step, stress
+        The stress of this step (counted from 1), or this stress. With neither, the plan's
+        `use_stress`. A stress that was not tested needs a life-stress relation.
+    """
+    return Quantity("mean_life", None, step, stress)
+
+
+def reliability(
+    time: float, *, step: int | None = None, stress: float | None = None, plan: Plan | None = None
+) -> Quantity:
+    """The chance that a new unit outlives `time`.
+
+    Parameters
+    ----------
+    step, stress
+        The stress at which the unit is held, as in `mean_life`.
+    plan
+        Instead, a mission: the steps of stress that the unit goes through.
+    """
+    time = checks.number(time, "The time")
+    if time < 0:
+        raise DataError(f"The time must be 0 or more, not {checks.show(time)}.")
+    return Quantity("reliability", time, step, stress, plan)
+
+
+def life_quantile(
+    fraction: float, *, step: int | None = None, stress: float | None = None
+) -> Quantity:
+    """The time by which `fraction` of the units fail: 0.1 gives the B10 life.
+
+    `step` and `stress` are as in `mean_life`. For geometric lives it is a whole cycle.
+    """
+    return Quantity("life_quantile", checks.probability(fraction, "The fraction"), step, stress)
+
+
+def acceleration_factor(
+    *, step: int | None = None, stress: float | None = None, use_stress: float | None = None
+) -> Quantity:
+    """The life scale at `use_stress` over that at `step` or `stress`.
+
+    `use_stress` is by default the plan's, or the first step's stress if the plan has none. In a
+    scale family this is also the ratio of the means and of every quantile.
+    """
+    if step is None and stress is None:
+        raise DataError("acceleration_factor needs the raised stress. Give step= or stress=.")
+    use = None if use_stress is None else checks.number(use_stress, "use_stress")
+    return Quantity("acceleration_factor", use, step, stress)

@@ -1,0 +1,100 @@
+"""A quantity as a smooth function of a model's point, which is all that a method needs of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import expit
+
+from ..data.checks import Floats, Ints
+
+_STEP = 1e-4
+
+
+def _same(values: Floats) -> Floats:
+    return values
+
+
+@dataclass(frozen=True)
+class Target:
+    """point -> `core` -> `link` -> value, where the last two maps are monotone.
+
+    The core is nearly linear in the point and has no bounds, so searches run on it. The link is
+    the log of a positive quantity, the logit of a probability, and otherwise the value itself.
+    """
+
+    label: str
+    meaning: str
+    unit: str
+    core: Callable[[Floats], Floats]
+    #: The coordinates of the point that the core depends on.
+    uses: Ints
+    link: Callable[[Floats], Floats] = _same
+    scale: Literal["log", "logit", "plain"] = "log"
+    least: float = 0.0
+    #: Set if the core is the log life scale of this one level.
+    level: int | None = None
+    #: The stresses that the quantity speaks of.
+    stresses: tuple[float, ...] = ()
+    #: Whether results are rounded up to whole cycles.
+    whole: bool = False
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return self.least, 1.0 if self.scale == "logit" else np.inf
+
+    def unlink(self, link: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return {"log": np.exp, "logit": expit, "plain": _same}[self.scale](link)
+
+    def linked(self, points: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.link(self.core(points))
+
+    def smooth(self, points: Floats) -> Floats:
+        """The value before any rounding."""
+        return self.unlink(self.linked(points))
+
+    def value(self, points: Floats) -> Floats:
+        return self.finish(self.smooth(points))
+
+    def from_core(self, core: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.unlink(self.link(core))
+
+    @property
+    def rises(self) -> bool:
+        """Whether the value rises with the core."""
+        with np.errstate(all="ignore"):
+            low, high = self.link(np.array([-1.0, 1.0]))
+        return not high < low
+
+    def finish(self, values: Floats) -> Floats:
+        """Cut values to the range that the quantity can take."""
+        rounded = np.ceil(values * (1 - 1e-13)) if self.whole else values
+        return np.clip(rounded, *self.bounds)
+
+    def link_gradient(self, points: Floats) -> Floats:
+        """By central differences, for the coordinates in `uses`."""
+        steps = _STEP * np.eye(points.shape[1])[self.uses]
+        ahead, behind = (self.linked(points[:, None] + move) for move in (steps, -steps))
+        with np.errstate(invalid="ignore"):
+            return np.where(ahead == behind, 0.0, ahead - behind) / (2 * _STEP)
+
+    def stretch(self, link: Floats) -> Floats:
+        """The derivative of the value by the link."""
+        if self.scale == "logit":
+            return expit(link) * expit(-link)
+        return self.unlink(link) if self.scale == "log" else np.ones_like(link)
+
+    def core_derivatives(self, points: Floats) -> tuple[Floats, Floats, Floats]:
+        """The core, with its gradient and Hessian for the coordinates in `uses`."""
+        steps = _STEP / 2 * np.eye(points.shape[1])[self.uses]
+        plus, minus = steps[:, None] + steps, steps[:, None] - steps
+        both, across, back = self.core(
+            points[:, None, None] + np.stack([plus, minus, -plus])[:, None]
+        )
+        gradient = np.einsum("bii->bi", both - back) / (2 * _STEP)
+        hessian = (both + back - across - across.transpose(0, 2, 1)) / _STEP**2
+        return across[:, 0, 0], gradient, hessian
