@@ -108,7 +108,7 @@ def failure_law(
     most = n if other_odds is None else n - 1
     low, high = binomial_window(n, odds)
     width = most if whole else min(int((high - low).max()) + 1, most)
-    failures = np.minimum(low, most - width + 1)[:, None] + np.arange(width)
+    failures = np.minimum(low, most - width + 1)[:, None] + np.arange(width, dtype=float)
     logs = np.cumsum(np.log((n + 1 - failures) / failures * odds[:, None]), axis=1)
     weights = np.exp(logs - logs.max(axis=1, keepdims=True))
     if other_odds is not None:

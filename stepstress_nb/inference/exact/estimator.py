@@ -41,6 +41,34 @@ class Estimator:
         return np.clip(found, 0, 1)
 
     @property
+    def bounds(self) -> tuple[float, float]:
+        """The least and the greatest value of the estimate."""
+        length, least = float(self.lengths[self.step]), float(self.discrete)
+        if self.step < len(self.lengths) - 1:  # one unit must live on, to fail in the next step
+            least = (least * (self.n - 1) + length) / (self.n - 1)
+        return least, (self.n - self.step) * length
+
+    @property
+    def outcomes(self) -> float:
+        """How many pairs of failures and time on test a geometric step can have."""
+        _, first, last = self._times()
+        return float(np.sum(last - first + 1))
+
+    def support(self) -> Floats:
+        """Every value of a geometric estimate, in order."""
+        ratios = [np.arange(a, b + 1) / r for r, a, b in zip(*self._times(), strict=True)]
+        return np.unique(np.concatenate(ratios))
+
+    def _times(self) -> tuple[Floats, Floats, Floats]:
+        """Each possible number of failures, with its least and its greatest time on test."""
+        failures = np.arange(1.0, self.n + 2 - len(self.lengths))
+        length = self.lengths[self.step]
+        first = (
+            failures if self.step or np.isinf(length) else failures + length * (self.n - failures)
+        )
+        return failures, first, np.full(failures.size, self.bounds[1])
+
+    @property
     def _tabulated(self) -> bool:
         return self.discrete and self.n**2 * max(self.lengths[self.step], 4) <= TABLE
 

@@ -13,6 +13,7 @@ Complexes = NDArray[np.complex128]
 DECAY = 26.0
 # Arrays of this many elements stay in the processor's cache.
 _BLOCK = 16_384
+_STRIDE = 7
 
 
 def invert(
@@ -40,8 +41,8 @@ def invert(
     waiting = np.flatnonzero(inside.any(axis=1))
     waiting = waiting[np.argsort(-terms[waiting], kind="stable")]
     while waiting.size:
-        count = int(terms[waiting[0]])
-        size = 1 + _BLOCK // max(count, points.shape[1])
+        count = _STRIDE * int(np.ceil(terms[waiting[0]] / _STRIDE))
+        size = 1 + _BLOCK // max(count, _STRIDE * points.shape[1] // 2)
         rows, waiting = waiting[:size], waiting[size:]
         orders = np.arange(count)[:, None] + 0.5
         spacing = 2 * np.pi / period[rows]
@@ -50,9 +51,19 @@ def invert(
         series = transform(rows, frequencies) * ((orders < terms[rows]) / scale)
         at = np.where(inside[rows], points[rows], 0) + discrete / 2
         half_turn = np.exp(-0.5j * spacing[:, None] * at)
-        turn, total = half_turn**2, np.zeros_like(half_turn)
-        for term in series[::-1, :, None]:
-            total *= turn
-            total += term
-        found[rows] = np.where(inside[rows], 0.5 - (total * half_turn).imag, found[rows])
+        wave = (_polynomials(series.T, half_turn**2) * half_turn).imag
+        found[rows] = np.where(inside[rows], 0.5 - wave, found[rows])
     return found
+
+
+def _polynomials(coefficients: Complexes, z: Complexes) -> Complexes:
+    """Each row's polynomial at its row of `z`: Horner's rule, several powers at a time."""
+    powers = np.ones((len(z), _STRIDE, z.shape[1]), dtype=complex)
+    for power in range(1, _STRIDE):
+        np.multiply(powers[:, power - 1], z, out=powers[:, power])
+    parts = np.ascontiguousarray(coefficients).reshape(len(z), -1, _STRIDE) @ powers
+    leap, total = powers[:, -1] * z, np.zeros_like(z)
+    for part in parts.swapaxes(0, 1)[::-1]:
+        total *= leap
+        total += part
+    return total

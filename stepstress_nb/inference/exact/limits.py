@@ -42,7 +42,10 @@ def exact_limits(
             "Use a less extreme level."
         )
     estimator = Estimator(discrete, n, np.asarray(lengths, dtype=float), step)
-    samples, back = np.column_stack([failures, time_on_test]).astype(float), slice(None)
+    samples, back = (
+        np.column_stack([failures, time_on_test]).astype(float),
+        np.arange(len(failures)),
+    )
     if len(samples) > 1:
         samples, back = np.unique(samples, axis=0, return_inverse=True)
     limits = np.repeat([[float(discrete)], [np.inf]], len(samples), axis=1)

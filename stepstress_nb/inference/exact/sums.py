@@ -109,7 +109,7 @@ class Sums:
         terms *= _SIGNED[failures.astype(int), j] * np.exp(-j * hazard)
         terms /= (-np.expm1(-hazard)) ** failures
         total = np.bincount(row * points.shape[1] + column, terms, points.size)
-        return certain + total.reshape(points.shape)
+        return np.where(certain, 1.0, total.reshape(points.shape))
 
 
 def _unit_moments(hazard: Floats) -> tuple[Floats, Floats]:

@@ -39,7 +39,7 @@ def _by_survivors(sums: Sums, others: Floats, odds: Floats, points: Floats) -> F
             for array in (others, sums.length, sums.low, points)
         )
         first = np.maximum(trials + np.ceil((low - at) / length), least[rows, None, None])
-        k = first + np.arange(width + 1)
+        k = first + np.arange(width + 1.0)
         tails = at_least(k, trials, odds[rows, None, None])
         left = at - length * (trials - k[..., :-1])
         below = sums[rows].cdf(left.reshape(len(rows), -1)).reshape(left.shape)
