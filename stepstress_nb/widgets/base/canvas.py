@@ -1,0 +1,286 @@
+"""One persistent figure, shown as an image and redrawn only where it changed.
+
+Axes, ticks, labels and legends take most of the time to draw and seldom change. They are kept as
+a background, and each update paints only the data and the titles over a copy of it.
+"""
+
+import io
+import struct
+import threading
+import zlib
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import QuadMesh
+from matplotlib.contour import ContourSet
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend import Legend
+from matplotlib.scale import LinearScale
+from matplotlib.text import Text
+from matplotlib.ticker import FixedLocator
+from PIL import Image
+
+from ...plots import style
+from .limits import Held, hold
+
+# matplotlib's fonts are shared between figures, so all panels take turns.
+LOCK = threading.RLock()
+
+WIDTH = 880
+DPI = 90
+DENSITY = 2
+
+
+class Canvas(w.Image):
+    """A grid of Axes for the ordinary plot functions to draw on.
+
+    `height` is in screen pixels. Other keywords, such as `width_ratios`, go to the grid.
+    """
+
+    def __init__(self, rows: int = 1, columns: int = 1, *, height: int = 320, **grid: Any) -> None:
+        layout = {"width": f"{WIDTH}px", "max_width": "100%", "margin": "4px 0", "display": "none"}
+        super().__init__(format="png", layout=layout)
+        self.add_class("stepstress-picture")
+        self.figure = Figure(figsize=(WIDTH / DPI, height / DPI), dpi=DPI * DENSITY)
+        self._agg = FigureCanvasAgg(self.figure)
+        self._grid: dict[str, Any] = {"nrows": rows, "ncols": columns, "gridspec_kw": grid}
+        self.axes: list[Axes] = []
+        self._reusable = False
+        self._kind: object = None
+
+    def show(self, draw: Callable[..., object]) -> None:
+        """Replace the picture with what ``draw(*axes)`` draws. It may be called twice."""
+        with LOCK:
+            reusable, self._reusable = self._reusable, False
+            if reusable:
+                for ax in self.axes:
+                    _wipe(ax)
+                self.figure.legends.clear()
+                draw(*self.axes)
+            # Another kind of picture must not inherit this one's grid lines, aspect and the like.
+            if not reusable or self._kind_now() != self._kind:
+                self._start_afresh()
+                draw(*self.axes)
+                self._kind = self._kind_now()
+            plain = self._is_plain()
+            if plain:
+                self._hold_limits()
+                self._blit()
+            else:
+                self._lay_out()
+                self._agg.draw()
+            self._reusable = plain
+            self.value = _png(np.asarray(self._agg.buffer_rgba()))
+            self.layout.display = None
+
+    def blank(self) -> None:
+        """Show nothing."""
+        self.layout.display = "none"
+        self.value = b""
+
+    def still(self) -> bytes:
+        """The picture, small enough to be saved in a notebook."""
+        return small_png(bytes(self.value), WIDTH)
+
+    def close(self) -> None:
+        if self.comm is not None:
+            self.figure.clear()
+            self.axes, self._background, self._reusable = [], None, False
+        super().close()
+
+    def __del__(self) -> None:
+        """An open widget is collected only as Python exits, when matplotlib no longer works."""
+
+    def _start_afresh(self) -> None:
+        self.figure.clear()
+        self.figure.set_layout_engine("constrained")
+        self.axes = [
+            style.dress(ax) for ax in self.figure.subplots(squeeze=False, **self._grid).flat
+        ]
+        self._held: dict[Axis, Held] = {}
+        self._scenery: object = None
+        self._room: list[int] = []
+        self._background = None
+
+    def _kind_now(self) -> object:
+        return self._is_plain(), [
+            (ax.get_xlabel(), ax.get_ylabel(), ax.get_xscale(), ax.get_yscale(), ax.axison)
+            for ax in self.axes
+        ]
+
+    def _is_plain(self) -> bool:
+        """False with colour bars, twins, insets and such, which are drawn whole each time."""
+        figure = self.figure
+        return not (
+            figure.axes != self.axes
+            or figure.texts
+            or not all(map(_is_below, figure.legends))
+            or any(ax.child_axes or ax.get_aspect() != "auto" for ax in self.axes)
+            or any(axis.have_units() for axis in self._each_axis())
+        )
+
+    def _each_axis(self) -> Iterator[Axis]:
+        for ax in self.axes:
+            yield from (ax.xaxis, ax.yaxis)
+
+    def _hold_limits(self) -> None:
+        for ax in self.axes:
+            filled = ax.images or any(isinstance(c, QuadMesh | ContourSet) for c in ax.collections)
+            for axis, wanted, set_limits in (
+                (ax.xaxis, ax.get_xlim(), ax.set_xlim),
+                (ax.yaxis, ax.get_ylim(), ax.set_ylim),
+            ):
+                exact = filled or isinstance(axis.get_major_locator(), FixedLocator)
+                self._held[axis] = hold(axis, wanted, None if exact else self._held.get(axis))
+                set_limits(self._held[axis].shown)
+
+    def _lay_out(self) -> None:
+        ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.06).execute(self.figure)
+        self.figure.set_layout_engine("none")
+
+    def _survey(self) -> tuple[object, list[int]]:
+        """All that the background shows, and rough sizes of all that needs room around the Axes."""
+        scenery: list[object] = []
+        room = []
+        for axis in self._each_axis():
+            ticks, offset = _ticks(axis), axis.get_major_formatter().get_offset()
+            scenery += [self._held[axis].shown, ticks, offset]
+            # A point is half as wide as a digit, and a label at the far end sticks out.
+            sizes = [(place, 2 * len(text) - text.count(".")) for place, text in ticks]
+            room += [
+                max((size for _, size in sizes), default=0),
+                max((size for place, size in sizes if place > 0.93), default=0),
+                len(offset),
+            ]
+        shared = next(iter(self.figure.legends), None)
+        for legend in (shared, *(ax.get_legend() for ax in self.axes)):
+            scenery.append(entries := _entries(legend) if legend and _is_below(legend) else [])
+            room += [len(entries), max((len(text) for text, _ in entries), default=0)]
+        for ax in self.axes:
+            room.append(max(len(title.get_text().splitlines()) for title in _titles(ax)))
+        return scenery, room
+
+    def _blit(self) -> None:
+        scenery, room = self._survey()
+        # A layout can change the ticks, and so call for one more.
+        for _ in range(3):
+            if self._room and all(np.less_equal(room, self._room)):
+                break
+            self._lay_out()
+            self._room, self._scenery = room, None
+            scenery, room = self._survey()
+        moving = [artist for ax in self.axes for artist in _moving(ax) if artist.get_visible()]
+        if scenery == self._scenery:
+            self._agg.restore_region(self._background)
+        else:
+            for artist in moving:
+                artist.set_visible(False)
+            self._agg.draw()
+            for artist in moving:
+                artist.set_visible(True)
+            self._background = self._agg.copy_from_bbox(self.figure.bbox)
+            self._scenery = scenery
+        for ax in self.axes:
+            for title in _titles(ax):
+                title.set_y(1)  # A draw misplaces the titles that were hidden from it.
+        renderer = self._agg.get_renderer()
+        for artist in moving:
+            artist.draw(renderer)
+
+
+def _data(ax: Axes) -> list[Artist]:
+    found = {*ax.lines, *ax.collections, *ax.patches, *ax.texts, *ax.images, *ax.tables}
+    found.update(ax.artists)
+    return [artist for artist in ax.get_children() if artist in found]
+
+
+def _titles(ax: Axes) -> list[Text]:
+    return [
+        child for child in ax.get_children() if isinstance(child, Text) and child not in ax.texts
+    ]
+
+
+def _moving(ax: Axes) -> list[Artist]:
+    artists = [*_data(ax), *_titles(ax)]
+    legend = ax.get_legend()
+    if legend and not _is_below(legend):
+        artists.append(legend)
+    return sorted(artists, key=Artist.get_zorder)
+
+
+def _wipe(ax: Axes) -> None:
+    """Like ``ax.clear()``, but keeps the ticks, which are slow to make."""
+    for artist in _data(ax):
+        artist.remove()
+    if legend := ax.get_legend():
+        legend.remove()
+    ax.containers.clear()
+    for title in _titles(ax):
+        title.set_text("")
+    for axis, set_scale in ((ax.xaxis, ax.set_xscale), (ax.yaxis, ax.set_yscale)):
+        axis.label.set_text("")
+        set_scale(LinearScale(axis))  # This resets the tick locators and formatters too.
+    ax.set_axis_on()
+    ax.set_prop_cycle(color=style.SERIES)
+    ax.relim()
+    ax.set_xlim(0, 1, auto=True)
+    ax.set_ylim(0, 1, auto=True)
+
+
+def _ticks(axis: Axis) -> list[tuple[float, str]]:
+    """The ticks in view: how far along the axis each is, and its label."""
+    values, labels = list(axis.get_view_interval()), []
+    for found, formatter in (
+        (axis.get_majorticklocs(), axis.get_major_formatter()),
+        (axis.get_minorticklocs(), axis.get_minor_formatter()),
+    ):
+        values += list(found)
+        labels += formatter.format_ticks(list(found))
+    start, end, *scaled = axis.get_transform().transform(np.array(values))
+    ticks = zip(
+        ((value - start) / (end - start) for value in scaled), map(str, labels), strict=True
+    )
+    return [(place, label) for place, label in ticks if -1e-9 < place < 1 + 1e-9]
+
+
+def _is_below(legend: Legend) -> bool:
+    return legend.get_gid() == style.LEGEND_BELOW
+
+
+def _entries(legend: Legend) -> list[tuple[str, str]]:
+    looks = ("color", "facecolor", "edgecolor", "markerfacecolor", "linestyle", "marker", "alpha")
+    return [
+        (text.get_text(), str([getattr(handle, f"get_{look}", str)() for look in looks]))
+        for text, handle in zip(legend.get_texts(), legend.legend_handles, strict=True)
+    ]
+
+
+def _png(pixels: np.ndarray) -> bytes:
+    """Encode the rows unfiltered. Pillow's search for row filters takes longer than drawing."""
+
+    def chunk(body: bytes) -> bytes:
+        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
+
+    height, width, _ = pixels.shape
+    opaque = Image.fromarray(pixels).tobytes("raw", "RGB")
+    rows = np.zeros((height, 1 + 3 * width), np.uint8)
+    rows[:, 1:] = np.frombuffer(opaque, np.uint8).reshape(height, -1)
+    header = b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)
+    chunks = header, b"IDAT" + zlib.compress(rows.data, 1), b"IEND"
+    return b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, chunks))
+
+
+def small_png(png: bytes, width: int) -> bytes:
+    """The picture at no more than this width, in a palette."""
+    image = Image.open(io.BytesIO(png)).convert("RGB")
+    image.thumbnail((width, image.height), Image.Resampling.BOX)
+    file = io.BytesIO()
+    image.quantize(96, Image.Quantize.MAXCOVERAGE).save(file, "png", optimize=True)
+    return file.getvalue()

@@ -1,0 +1,94 @@
+"""Sliders for a whole plan or a whole model, which cannot reach an invalid state."""
+
+from typing import Any
+
+import numpy as np
+
+from ...data.plan import Plan, require_plan
+from ...models.model import Model
+from .controls import Group
+from .slider import Slider, round_step
+
+
+class PlanTimes(Group):
+    """The change times and the end time, named ``change1``, ... and ``end``. `value` is a Plan.
+
+    A time that reaches its neighbour pushes it along. `whole` keeps to whole cycles. A plan with
+    no end time gets no slider for it, and neither does any plan if `end` is false.
+    """
+
+    def __init__(self, plan: Plan, *, whole: bool = False, end: bool = True) -> None:
+        self._plan = require_plan(plan)
+        unit = f" [{plan.time_unit}]" if plan.time_unit else ""
+        times = {f"change{j}": time for j, time in enumerate(plan.change_times, start=1)}
+        labels = [f"Change {j}" if plan.steps > 2 else "Change time" for j in range(1, plan.steps)]
+        if plan.end_time is not None:
+            times["end"] = plan.end_time
+            labels.append("End time")
+        last = max(times.values(), default=1)
+        step = round_step(3 * last)
+        step = max(step, 1) if whole else step
+        self._gap = 1 if whole else float(np.diff([0, *times.values()]).min(initial=step))
+        top = 3 * last
+        if not end and "end" in times:
+            top = times.pop("end")
+        after = len(labels) - 1
+        sliders = {
+            name: Slider(
+                labels[j] + unit,
+                time,
+                _tidy((j + 1) * self._gap),
+                _tidy(top - (after - j) * self._gap) if len(times) < len(labels) else None,
+                whole=whole,
+                step=step,
+                span=(0, _tidy(top - (after - j) * self._gap)),
+            )
+            for j, (name, time) in enumerate(times.items())
+        }
+        super().__init__(sliders)
+
+    def _follow(self, moved: Any) -> None:
+        sliders = list(self.controls.values())
+        at = sliders.index(moved)
+        for j in range(at + 1, len(sliders)):
+            if sliders[j].value <= sliders[j - 1].value:
+                sliders[j].value = _tidy(sliders[j - 1].value + self._gap)
+        for j in reversed(range(at)):
+            if sliders[j].value >= sliders[j + 1].value:
+                sliders[j].value = _tidy(sliders[j + 1].value - self._gap)
+
+    def _read(self) -> Plan:
+        times = super()._read()
+        end = times.pop("end", self._plan.end_time)
+        inspections = self._plan.inspection_times
+        if inspections and end != self._plan.end_time:
+            inspections = (*(time for time in inspections if time < end), end)
+        return self._plan.replace(
+            change_times=list(times.values()), end_time=end, inspection_times=inspections
+        )
+
+
+def _tidy(value: float) -> float:
+    """Drop the rounding error of a sum, so that 0.1 + 0.2 shows as 0.3."""
+    return float(f"{value:.15g}")
+
+
+class Parameters(Group):
+    """A slider for each parameter of a model, under its name. `value` is a dict of them."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__({name: _parameter(model, name) for name in model.params})
+
+
+def _parameter(model: Model, name: str) -> Slider:
+    structure, value = model._structure, model.params[name]
+    if name in ("intercept", "slope"):
+        # Either slider can make lives about twenty times longer or shorter.
+        reach = 3 / (abs(structure.centre) + structure.spread) if name == "slope" else 3
+        step = round_step(2 * reach)
+        ends = [_tidy(step * round((value + side * reach) / step)) for side in (-1, 1)]
+        return Slider(name, value, step=step, span=(ends[0], ends[1]))
+    factor = 10 if name in structure.scale_names else 4
+    least = structure.family.least_scale or None
+    span = float(f"{value / factor:.2g}"), float(f"{value * factor:.2g}")
+    return Slider(name, value, least, log=True, span=span)

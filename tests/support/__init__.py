@@ -1,0 +1,1 @@
+"""Checks and harnesses that tests, tools and benchmarks share."""
