@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,15 +50,18 @@ def bind(structure: Structure, asked: Asked) -> Target:
     )
 
 
-def bind_all(structure: Structure, asked: Asked | Iterable[Asked] | None) -> list[Target]:
-    """One quantity, several, or by default the parameters."""
+def as_list(asked: Asked | Iterable[Asked] | None, default: Iterable[Asked]) -> list[Asked]:
+    """One quantity, several, or the default."""
     if asked is None:
-        asked = structure.names
-    several = isinstance(asked, Iterable) and not isinstance(asked, str)
-    wanted: list[Any] = list(asked) if several else [asked]  # type: ignore[arg-type]
+        asked = default
+    wanted = [asked] if isinstance(asked, str) or not isinstance(asked, Iterable) else list(asked)
     if not wanted:
         raise DataError("The list of quantities is empty. Name at least one.")
-    return [bind(structure, quantity) for quantity in wanted]
+    return wanted
+
+
+def bind_all(structure: Structure, asked: Asked | Iterable[Asked] | None) -> list[Target]:
+    return [bind(structure, quantity) for quantity in as_list(asked, structure.names)]
 
 
 def parameters(structure: Structure, points: Floats) -> dict[str, Floats]:
@@ -94,10 +97,13 @@ def place_of(structure: Structure, step: int | None, stress: float | None) -> Pl
 
 def _level(structure: Structure, level: int) -> Place:
     stresses = structure.stresses[level : level + 1] if structure.stresses else ()
-    words = f"in step {level + 1}"
-    if not structure.by_step:
-        words = f"at {with_unit(stresses[0], structure.stress_unit)}"
-    return Place(structure.at_levels([level]), words, level, stresses)
+    return Place(structure.at_levels([level]), level_words(structure, level), level, stresses)
+
+
+def level_words(structure: Structure, level: int) -> str:
+    if structure.by_step or not structure.stresses:
+        return f"in step {level + 1}"
+    return f"at {with_unit(structure.stresses[level], structure.stress_unit)}"
 
 
 def _uses(matrix: Floats, shape: bool = False) -> Ints:

@@ -29,8 +29,7 @@ def draw(
         failures = _at_times(scheme, failed, scheme.found_at(ends))
     else:
         time = failure_times(scheme, exposure, reached, chance, failed, rng.random(failed.sum()))
-        in_step = plan._step_of(ends)[:, None] == np.arange(plan.steps)
-        failures = Events(failed @ in_step, time, np.ones(time.size))
+        failures = Events(failed @ scheme.steps_of_spans, time, np.ones(time.size))
     batch = Batch(plan, failures, _at_times(scheme, removed, ends))
     return _stop_early(batch, size, scheme.n) if plan.stop_at_failure else batch
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..data.checks import Floats, Ints
+from ..data.checks import Flags, Floats, Ints
 from ..data.plan import Plan
 from ..data.sample import Sample
 from .exposure import Exposure
@@ -56,6 +56,11 @@ class Scheme:
         removals = np.bincount(np.searchsorted(self.cuts[1:], times), counts, self.cuts.size - 1)
         removals[-1] = self.n
         return removals.astype(np.int64)
+
+    @property
+    def steps_of_spans(self) -> Flags:
+        """A matrix that adds spans up into steps."""
+        return self.plan._step_of(self.cuts[1:])[:, None] == np.arange(self.plan.steps)
 
     def chances(self, exposure: Exposure) -> tuple[Floats, Floats]:
         """The cumulative hazard at each span's start, and a working unit's chance to fail in it."""

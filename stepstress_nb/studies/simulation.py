@@ -1,0 +1,194 @@
+"""Run a test many times from a known model, and see how estimates and intervals behave."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from ..data import checks
+from ..data.checks import Floats, Seed
+from ..data.errors import DataError, EstimationError
+from ..data.limits import MAX_RESAMPLES, MAX_RUNS
+from ..inference.bootstrap import require_enough
+from ..inference.estimates import estimate
+from ..inference.fitted import Quantities
+from ..inference.limits import Limits
+from ..inference.methods import Method, choose, tails
+from ..inference.progress import Progress, Watch
+from ..inference.resampling import chunk_rows, simulate
+from ..models.binding import Asked, as_list, bind_all
+from ..models.model import Model, require_model
+from ..models.scheme import Scheme
+from ..models.structure import Structure
+from .study import Study
+
+# Runs in one chunk. Chunks and their seeds never depend on the workers, so neither do results.
+_MOST_RUNS = 250
+# Resampled values held at once, and limits kept in all.
+_MOST_RESAMPLED = 400_000
+_MOST_LIMITS = 10_000_000
+
+
+def simulation_study(
+    truth: Model,
+    n: int,
+    *,
+    quantities: Quantities = None,
+    methods: str | Iterable[str] | None = None,
+    levels: float | Iterable[float] = (0.95,),
+    side: str = "both",
+    runs: int = 1000,
+    resamples: int = 1000,
+    rng: Seed = None,
+    n_jobs: int | None = 1,
+    progress: Progress = True,
+    cancel: Event | None = None,
+) -> Study:
+    """Simulate `runs` tests of `n` units, fit each, and make every interval for it.
+
+    All methods see the same samples and the same resamples. Samples with no estimate are left
+    out of the tables, and their share is reported.
+
+    Parameters
+    ----------
+    truth
+        The model and plan to draw from. The same family and relation are fitted.
+    quantities
+        By default the parameters.
+    methods, levels, side
+        As in `Fit.interval`. By default the default method; ``methods=[]`` gives only estimates.
+    runs, resamples
+        How many tests, and for the bootstrap methods how many resamples of each.
+    rng
+        A seed or generator. One seed gives the same result on any number of workers.
+    n_jobs
+        The number of workers, as in joblib: -1 for all cores. Inside
+        ``joblib.parallel_config(backend="dask")`` the work goes to the dask cluster.
+    progress
+        True shows a bar once the work has taken two seconds. A function gets (done, total).
+    cancel
+        Setting this event stops the work, with `concurrent.futures.CancelledError`.
+        Interrupting the kernel stops it too.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> truth = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> study = ss.simulation_study(truth, n=20, methods=["profile"], runs=2000, rng=0)
+    >>> study.intervals["coverage"].between(0.93, 0.97).all().item()
+    True
+    """
+    structure, scheme = require_model(truth)._structure, truth._scheme(n)
+    if len(structure.plans) > 1:
+        raise DataError("A study runs one group. Give model.replace(plan) for the plan you want.")
+    asked = as_list(quantities, structure.names)
+    targets = bind_all(structure, asked)
+    names: Sequence[str | None] = _several(methods)
+    if methods is None:  # one method for all, so that the table compares like with like
+        names = [max(choose(None, structure, [scheme], target).name for target in targets)]
+    by_name = {name: choose(name, structure, [scheme], t) for name in names for t in targets}
+    chosen = list(by_name.values())
+    wanted = [checks.probability(level, "level") for level in _several(levels)]
+    job = _Job(
+        structure,
+        truth._point,
+        scheme,
+        asked,
+        chosen,
+        [tails(level, side) for level in wanted],
+        checks.whole(resamples, "resamples", least=2, most=MAX_RESAMPLES),
+    )
+    runs = checks.whole(runs, "runs", most=MAX_RUNS)
+    job.check(runs)
+
+    sizes = np.diff([*range(0, runs, job.chunk_runs), runs]).tolist()
+    seeds = np.random.SeedSequence(checks.generator(rng).integers(2**63, size=2)).spawn(len(sizes))
+    values, limits = _run(job, sizes, seeds, n_jobs, Watch(runs, progress, cancel))
+    if not len(values):
+        raise EstimationError(
+            f"None of the {runs} simulated tests had an estimate. Use more units, or a plan "
+            "with more failures in each step."
+        )
+    true_values = np.array([target.value(truth._point[None])[0] for target in targets])
+    labels = [target.label for target in targets]
+    return Study(truth, scheme.n, runs, labels, true_values, chosen, wanted, side, values, limits)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """What a worker needs. It holds quantities, since bound targets cannot be pickled."""
+
+    structure: Structure
+    point: Floats
+    scheme: Scheme
+    quantities: list[Asked]
+    methods: list[Method]
+    tails: list[tuple[float, float]]
+    resamples: int
+
+    @property
+    def chunk_runs(self) -> int:
+        runs = min(_MOST_RUNS, chunk_rows(self.structure, [self.scheme]))
+        if any(method.resamples for method in self.methods):
+            runs = min(runs, _MOST_RESAMPLED // (self.resamples * max(len(self.quantities), 4)))
+        return max(runs, 1)
+
+    def check(self, runs: int) -> None:
+        if any(method.resamples for method in self.methods):
+            for pair in self.tails:
+                require_enough(self.resamples, pair)
+        each = len(self.quantities) * max(2 * len(self.methods) * len(self.tails), 1)
+        if runs * each > _MOST_LIMITS:
+            raise DataError(
+                f"This study would keep {runs * each:,} limits, and at most {_MOST_LIMITS:,} are "
+                "allowed. Use fewer runs, or split it by method or quantity."
+            )
+
+    def __call__(self, runs: int, seed: np.random.SeedSequence) -> tuple[Floats, Floats]:
+        """Estimates (run, quantity) and limits (run, quantity, method, level, 2)."""
+        structure, schemes, rng = self.structure, [self.scheme], np.random.default_rng(seed)
+        targets = bind_all(structure, self.quantities)
+        batches = simulate(structure, schemes, np.tile(self.point, (runs, 1)), rng)
+        fits = estimate(structure, schemes, batches)
+        fits = fits.take(np.flatnonzero(fits.exists))
+        values = np.stack([target.value(fits.points) for target in targets], axis=1)
+        found = np.empty((*values.shape, len(self.methods), len(self.tails), 2))
+        if found.size:
+            limits = Limits(fits, targets)
+            limits.draw(self.methods, self.resamples, rng, Watch())
+            for number, method, level in np.ndindex(found.shape[1:-1]):
+                pair = limits(number, self.methods[method], self.tails[level])
+                found[:, number, method, level] = np.transpose(pair)
+        return values, found
+
+
+def _run(
+    job: _Job,
+    sizes: list[int],
+    seeds: list[np.random.SeedSequence],
+    n_jobs: int | None,
+    watch: Watch,
+) -> tuple[Floats, Floats]:
+    from joblib import Parallel, delayed, effective_n_jobs
+
+    if n_jobs is not None and not checks.whole(n_jobs, "n_jobs", least=-1000):
+        raise DataError("n_jobs cannot be 0. Use 1, more, or -1 for all cores.")
+    # Chunks go out a few at a time, so that cancelling leaves no queue of work behind.
+    workers = effective_n_jobs(n_jobs)
+    at_once = 1 if workers == 1 else 3 * workers
+    parts: list[tuple[Floats, Floats]] = []
+    with watch, Parallel(n_jobs=n_jobs) as parallel:
+        for first in range(0, len(sizes), at_once):
+            turn = slice(first, first + at_once)
+            parts += parallel(map(delayed(job.__call__), sizes[turn], seeds[turn]))
+            watch.advance(sum(sizes[turn]))
+    values, limits = map(np.concatenate, zip(*parts, strict=True))
+    return values, limits
+
+
+def _several(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)

@@ -1,0 +1,116 @@
+"""The tables of a simulation study."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from ..data.checks import Floats
+from ..data.display import Parts, as_html, as_text
+from ..inference.methods import Method
+from ..models.model import Model, describe
+
+_KEYS = ["quantity", "method", "level"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Study:
+    """What `simulation_study` returns. The tables are over the runs that had an estimate."""
+
+    truth: Model
+    n: int
+    runs: int
+    _labels: list[str]
+    _true_values: Floats
+    _methods: list[Method]
+    _levels: list[float]
+    _side: str
+    _values: Floats
+    _limits: Floats
+
+    @property
+    def no_estimate(self) -> float:
+        """The share of the runs that had no estimate."""
+        return 1 - len(self._values) / self.runs
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """Columns quantity, true, mean, bias, mse, rab (relative absolute bias), no_estimate."""
+        true, mean = self._true_values, self._values.mean(axis=0)
+        with np.errstate(all="ignore"):
+            columns = {
+                "true": true,
+                "mean": mean,
+                "bias": mean - true,
+                "mse": ((self._values - true) ** 2).mean(axis=0),
+                "rab": np.abs((mean - true) / true),
+            }
+        return pd.DataFrame({"quantity": self._labels, **columns, "no_estimate": self.no_estimate})
+
+    @property
+    def intervals(self) -> pd.DataFrame:
+        """Coverage and width for each quantity, method and level.
+
+        `coverage_se` is the Monte Carlo error. `unbounded` is the share of infinitely wide
+        intervals, which `mean_width` leaves out and `median_width` counts. `failed` is the share
+        for which the method gave no limits; those count as misses.
+        """
+        low, high, covers = self._outcomes()
+        with np.errstate(invalid="ignore"):
+            widths = pd.DataFrame(high - low)
+        coverage = covers.mean(axis=0)
+        return self._keys().assign(
+            coverage=coverage,
+            coverage_se=np.sqrt(coverage * (1 - coverage) / len(covers)),
+            mean_width=widths.where(np.isfinite(widths)).mean(),
+            median_width=widths.median(),
+            unbounded=np.isinf(widths).mean(),
+            failed=(np.isnan(low) | np.isnan(high)).mean(axis=0),
+        )
+
+    @property
+    def run_estimates(self) -> pd.DataFrame:
+        """Every run's estimates, a column for each quantity."""
+        return pd.DataFrame(self._values, columns=pd.Index(self._labels), copy=True)
+
+    @property
+    def run_intervals(self) -> pd.DataFrame:
+        """Every interval, as columns run, quantity, method, level, low, high, covers."""
+        low, high, covers = self._outcomes()
+        runs = pd.DataFrame({"run": range(len(low))})
+        return runs.merge(self._keys(), how="cross").assign(
+            low=low.ravel(), high=high.ravel(), covers=covers.ravel()
+        )
+
+    def _keys(self) -> pd.DataFrame:
+        names = [method.name for method in self._methods]
+        return pd.DataFrame(product(self._labels, names, self._levels), columns=pd.Index(_KEYS))
+
+    def _outcomes(self) -> tuple[Floats, Floats, np.ndarray]:
+        """Each with a row for a run, and a column for a row of `_keys`."""
+        low, high = self._limits[..., 0], self._limits[..., 1]
+        true = self._true_values[:, None, None]
+        # In whole cycles a bootstrap limit can be the true value itself, but for rounding.
+        slack = 1e-12 * np.abs(np.where(np.isfinite(true), true, 0))
+        covers = (low <= true + slack) & (true - slack <= high)
+        shape = len(low), low[0].size
+        return low.reshape(shape), high.reshape(shape), covers.reshape(shape)
+
+    def _sections(self) -> list[Parts]:
+        title = (
+            f"{describe(self.truth._structure, 'study')}: {self.runs} tests of {self.n} units, "
+            f"{self.no_estimate:.1%} with no estimate"
+        )
+        sections: list[Parts] = [(title, self.estimates.drop(columns="no_estimate"), [])]
+        if self._methods:
+            heading = "Intervals" if self._side == "both" else f"{self._side.capitalize()} bounds"
+            cautions = dict.fromkeys(method.caution for method in self._methods if method.caution)
+            sections.append((heading, self.intervals, cautions))
+        return sections
+
+    def __repr__(self) -> str:
+        return "\n\n".join(as_text(*section) for section in self._sections())
+
+    def _repr_html_(self) -> str:
+        return "".join(as_html(*section) for section in self._sections())
