@@ -1,0 +1,1 @@
+"""The papers' simulation tables, made anew beside the printed values."""
