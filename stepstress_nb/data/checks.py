@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from .errors import DataError
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+# These names tell the reader what an array holds. numpy's stubs lose the dtype in most
+# arithmetic, so checking it would take a cast on every other line.
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+Flags = NDArray[Any]
 Seed = int | np.random.Generator | np.random.SeedSequence | None
 
 

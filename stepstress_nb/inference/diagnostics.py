@@ -61,7 +61,8 @@ def compare(
         )
     Structure("exponential", [each.plan for each in samples], relation)  # faults that all share
 
-    units, rows = sum(each.n for each in samples), []
+    units = sum(each.n for each in samples)
+    rows: list[dict[str, object]] = []
     for name in names:
         try:
             result = fit(samples, name, relation=relation)

@@ -34,7 +34,7 @@ class Estimates:
     def closed_form(cls, schemes: Sequence[Scheme], likelihood: Likelihood) -> "Estimates":
         """Time on test over failures, for each level of a family whose units do not age."""
         failures, time = level_totals(likelihood)
-        exists = (failures > 0).all(axis=1)
+        exists = failures.min(axis=1) > 0
         means = np.where(failures > 0, time / np.maximum(failures, 1), 1.0)
         return cls(tuple(schemes), likelihood, likelihood.structure.family.log_scale(means), exists)
 

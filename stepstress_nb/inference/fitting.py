@@ -119,7 +119,7 @@ def _why_no_estimate(
         return f"No unit failed, so there is no estimate, even with a relation. Use {bayes}."
     if structure.free and (empty := np.flatnonzero(per_level(structure, failures) == 0)).size:
         return (
-            f"There is no failure {' or '.join(level_words(structure, j) for j in empty)}, so the "
+            f"There is no failure {' or '.join(level_words(structure, j) for j in empty.tolist())}, so the "
             "life there has no estimate. Tie the steps together with a relation (relation=...), "
             f"or use {bayes}."
         )

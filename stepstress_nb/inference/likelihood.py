@@ -52,7 +52,7 @@ class _Slice(NamedTuple):
     sizes: Ints
     starts: Ints
     since: Floats
-    count: Floats | None
+    weight: Floats | None
 
 
 @dataclass(frozen=True)

@@ -76,6 +76,11 @@ def limit_notes(
             f"{DEGENERATE}: every unit failed on the step's first cycle, so the estimate seems "
             'to have no error. Use method="exact" or "profile".'
         )
+    elif method.kind == "exact" and limits[0] == limits[1] and limits[0] in target.bounds:
+        notes.append(
+            f"{DEGENERATE}: the estimate is so near the edge of what this test can give that no "
+            'mean puts it inside the tails at this level. Use method="profile".'
+        )
     elif target.bounds[0] < target.bounds[1]:
         for word, limit, bound, tail in zip(
             ("lower", "upper"), limits, target.bounds, tails, strict=True

@@ -64,7 +64,7 @@ def resample(
     structure, schemes, size = estimates.structure, estimates.schemes, len(estimates.points)
     can_condition = structure.free and len(schemes) == 1 and not schemes[0].complication
     step = chunk_rows(structure, schemes)
-    values = np.empty((0, 0))
+    values: Floats = np.empty((0, 0))
     redrawn = np.zeros(size, dtype=np.int64)
     missing = np.ones(size * count, dtype=bool)
     for attempt in range(_MOST_ROUNDS):

@@ -47,4 +47,4 @@ def first_guess(structure: Structure, batches: Sequence[Batch]) -> tuple[Floats,
     start = np.zeros((len(failures), structure.size))
     solved = np.linalg.solve(normal, ((weight * log_mean) @ matrix)[..., None])
     start[:, : structure.scales] = solved[..., 0]
-    return start, (needed > 0).all(axis=1)
+    return start, needed.min(axis=1) > 0

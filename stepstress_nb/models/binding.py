@@ -107,7 +107,7 @@ def level_words(structure: Structure, level: int) -> str:
 
 
 def _uses(matrix: Floats, shape: bool = False) -> Ints:
-    used = np.atleast_2d(matrix).any(axis=0)
+    used = np.abs(np.atleast_2d(matrix)).sum(axis=0) > 0
     used[-1] |= shape
     return np.flatnonzero(used)
 

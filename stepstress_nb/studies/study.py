@@ -58,7 +58,7 @@ class Study:
         """
         low, high, covers = self._outcomes()
         with np.errstate(invalid="ignore"):
-            widths = pd.DataFrame(high - low)
+            widths = pd.DataFrame(np.where(high == np.inf, np.inf, high - low))
         coverage = covers.mean(axis=0)
         return self._keys().assign(
             coverage=coverage,
