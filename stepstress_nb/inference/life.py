@@ -1,0 +1,129 @@
+"""Life at one constant stress: the usual questions, and the data to set beside the answers."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..data.checks import Floats
+from ..data.errors import EstimationError
+from ..models.batch import Batch
+from ..models.binding import place_of
+from ..models.exposure import Exposure
+from ..models.quantities import (
+    Quantity,
+    acceleration_factor,
+    life_quantile,
+    mean_life,
+    reliability,
+)
+from .fitted import Fit
+from .fitting import fit
+from .nonparametric import kaplan_meier, product_limit, residuals
+
+#: The `step` or the `stress` of a quantity, as keyword arguments.
+Where = dict[str, Any]
+
+
+def tested_levels(result: Fit) -> list[Where]:
+    """Each step or, if the groups have different steps, each distinct stress."""
+    structure = result._structure
+    if structure.by_step:
+        return [{"step": level + 1} for level in range(structure.levels)]
+    return [{"stress": stress} for stress in structure.stresses or ()]
+
+
+def use_level(result: Fit, step: int | None = None, stress: float | None = None) -> Where:
+    """The step or stress given; else the use stress if the fit reaches it; else the first step."""
+    if step is not None or stress is not None:
+        asked = mean_life(step=step, stress=stress)
+        return {"step": asked.step} if stress is None else {"stress": asked.stress}
+    structure = result._structure
+    use, tested = structure.use_stress, structure.stresses or ()
+    if use is not None and (structure.relation or tested.count(use) == 1):
+        return {"stress": use}
+    return tested_levels(result)[tested.index(use) if use in tested else 0]
+
+
+def level_name(result: Fit, where: Where) -> str:
+    """Such as "at 2 V" or "in step 1"."""
+    return place_of(result._structure, where.get("step"), where.get("stress")).words
+
+
+def usual_quantities(
+    result: Fit,
+    *,
+    step: int | None = None,
+    stress: float | None = None,
+    fractions: Iterable[float] = (0.01, 0.1, 0.5),
+    times: Iterable[float] = (),
+) -> list[Quantity]:
+    """The mean life, B-lives and reliabilities at one stress, by default that of `use_level`.
+
+    Last comes the acceleration factor of the tested stress with the shortest life.
+    """
+    structure, where = result._structure, use_level(result, step, stress)
+    wanted = [
+        mean_life(**where),
+        *(life_quantile(fraction, **where) for fraction in fractions),
+        *(reliability(time, **where) for time in times),
+    ]
+    tested = structure.stresses or ()
+    lives = structure.log_scales(
+        result._estimates.points[0], structure.at_levels(range(structure.levels))
+    )
+    harshest = int(lives.argmin())
+    use = place_of(structure, where.get("step"), where.get("stress")).stresses
+    if use and tested[harshest] != use[0] and (structure.relation or tested.count(use[0]) == 1):
+        once = tested.count(tested[harshest]) == 1
+        raised = {"stress": tested[harshest]} if once else tested_levels(result)[harshest]
+        wanted.append(acceleration_factor(**raised, use_stress=use[0]))
+    elif not use and where["step"] == 1 and harshest and structure.use_stress is None:
+        wanted.append(acceleration_factor(step=harshest + 1))
+    return wanted
+
+
+def without_relation(result: Fit) -> Fit | None:
+    """The same family with a life of its own at each stress, or None if that has no estimate."""
+    try:
+        return fit(result.samples, result.model.family)
+    except EstimationError:
+        return None
+
+
+def plotting_positions(result: Fit) -> pd.DataFrame:
+    """The fitted and the observed cumulative hazard at each failure time, and its level from 0.
+
+    Cumulative exposure gives every unit the same law of fitted hazard, whatever its stresses, so
+    exact times of all groups share one Kaplan-Meier estimate, read at the middle of each drop.
+    Whole cycles and inspections fix the estimate only at those times, so it is read there, group
+    by group; a time by which all have failed has no finite position and is left out.
+    """
+    structure, parts = result._structure, []
+    coarse = structure.family.discrete or any(s.plan.inspection_times for s in result.samples)
+    if not coarse:
+        pooled = kaplan_meier(residuals(result))
+        after = pooled["survival"].to_numpy()
+        middles = (after + np.append(1.0, after[:-1])) / 2
+    for group, sample in enumerate(result.samples):
+        times, failed, at_risk = product_limit(Batch.of(sample))
+        survival, seen = np.cumprod(1 - failed / at_risk), failed > 0
+        exposure = Exposure.of_group(structure, result._estimates.points, group)
+        fitted = exposure.cumulative_hazard(times)[0]
+        if not coarse:
+            survival = middles[_nearest(pooled["time"].to_numpy(), fitted)]
+        elif not (structure.family.discrete or sample.plan.inspection_times):
+            survival = (survival + np.append(1.0, survival[:-1])) / 2
+        seen &= (survival > 0) & (survival < 1) & (fitted > 0)
+        level = sample.plan._step_of(times[seen])
+        if not structure.by_step:
+            known = structure.stresses or ()
+            level = np.array([known.index(each) for each in sample.plan.stresses or ()])[level]
+        columns = {"fitted": fitted[seen], "observed": -np.log(survival[seen]), "level": level}
+        parts.append(pd.DataFrame(columns))
+    return pd.concat(parts).sort_values("fitted", ignore_index=True)
+
+
+def _nearest(rising: Floats, values: Floats) -> Floats:
+    return np.searchsorted((rising[1:] + rising[:-1]) / 2, values)

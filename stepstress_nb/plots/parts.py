@@ -1,0 +1,107 @@
+"""Parts that the pictures of a fit share: confidence bands, log axes and thinning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from ..data.checks import Floats, Ints, Seed, show
+from ..inference.fitted import Fit
+from ..inference.life import Where, level_name
+from ..inference.notes import extrapolation
+from ..models.binding import bind
+from ..models.quantities import Quantity
+from . import style
+
+#: How many points of a band get limits of their own.
+BAND_POINTS = 25
+_MOST_POINTS = 1500
+# With this many distinct failure times a profile band takes seconds, and looks like Wald's.
+_MANY_FAILURES = 2000
+
+
+@dataclass(frozen=True)
+class Band:
+    """Estimates and pointwise limits. The open side of a one-sided band is at the estimate."""
+
+    estimate: Floats
+    low: Floats
+    high: Floats
+    name: str
+
+    @classmethod
+    def of(
+        cls,
+        result: Fit,
+        quantities: Sequence[Quantity],
+        method: str | None,
+        level: float,
+        side: str,
+        resamples: int,
+        rng: Seed,
+    ) -> "Band":
+        if method is None and sum(s.failed.sum() for s in result.samples) > _MANY_FAILURES:
+            method = "wald-log"
+        table = result.summary(
+            quantities,
+            method=method,
+            level=level,
+            side=side,
+            resamples=resamples,
+            rng=rng,
+            progress=False,
+        )
+        estimate, low, high = table[["estimate", "low", "high"]].to_numpy().T
+        kind = "limits" if side == "both" else f"{side} bound on life"
+        return cls(
+            estimate,
+            estimate if side == "upper" else low,
+            estimate if side == "lower" else high,
+            f"{show(100 * level)}% {kind} ({', '.join(table['method'].unique())})",
+        )
+
+
+def name_level(result: Fit, where: Where, asked: Quantity) -> str:
+    """For a title: the stress or the mission, and whether the test reached it."""
+    structure = result._structure
+    words = "on the mission" if asked.plan else level_name(result, where)
+    beyond = extrapolation(structure, result.samples, bind(structure, asked))
+    return style.literal(words) + (" (extrapolated)" if beyond else "")
+
+
+def thin(size: int, most: int = _MOST_POINTS) -> Ints:
+    """Which of many ordered points to draw: an even share, and closely at the two ends."""
+    if size <= most:
+        return np.arange(size)
+    ends = np.geomspace(1, size, most // 4).astype(int) - 1
+    even = np.linspace(0, size - 1, most // 2).astype(int)
+    return np.unique(np.concatenate([ends, even, size - 1 - ends]))
+
+
+def time_axis(ax: Axes, label: str, until: float, *, whole: bool = False) -> None:
+    ax.set_xlim(0, until)
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
+    ax.set_xlabel(label)
+
+
+def log_axis(ax: Axes, name: str, low: float, high: float) -> None:
+    """Make the "x" or the "y" axis logarithmic, with a margin and plain numbers as labels."""
+    margin = max((high / low) ** 0.04, 1.05)
+    ax.set(**{f"{name}scale": "log"})
+    ax.set(**{f"{name}lim": (low / margin, high * margin)})
+    axis: Axis = getattr(ax, f"{name}axis")
+    # Long labels side by side need more room than a column of them.
+    roomy = 30 if name == "x" and not 0.01 < low < high < 1e4 else 150
+    axis.set_major_locator(
+        LogLocator(subs=(1, 2, 5)) if high / low < roomy else LogLocator(numticks=6)
+    )
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _plain(value)))
+    axis.set_minor_locator(NullLocator())
+
+
+def _plain(value: float) -> str:
+    digits, _, power = f"{value:.6g}".partition("e")
+    return f"{digits}e{int(power)}" if power else digits
