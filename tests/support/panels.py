@@ -106,7 +106,7 @@ def _assert_fresh(panel):
 
 def assert_matches_full_draw(canvas):
     """The image is what matplotlib draws with no cache, but for what lies over the spines."""
-    shown = np.asarray(Image.open(io.BytesIO(canvas.value)).convert("RGBA"))
+    shown = np.asarray(Image.open(io.BytesIO(canvas.value)))
     canvas.figure.canvas.draw()
     whole = np.asarray(canvas.figure.canvas.buffer_rgba())
     differs = (shown.view(np.uint32) != whole.view(np.uint32))[::-1, :, 0]

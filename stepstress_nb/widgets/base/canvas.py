@@ -7,7 +7,6 @@ a background, and each update paints only the data and the titles over a copy of
 import io
 import struct
 import threading
-import zlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -29,6 +28,11 @@ from PIL import Image
 
 from ...plots import style
 from .limits import Held, hold
+
+try:
+    from isal.isal_zlib import compress, crc32
+except ImportError:  # It is several times faster than zlib, but not built for every processor.
+    from zlib import compress, crc32
 
 # matplotlib's fonts are shared between figures, so all panels take turns.
 LOCK = threading.RLock()
@@ -266,14 +270,13 @@ def _png(pixels: np.ndarray) -> bytes:
     """Encode the rows unfiltered. Pillow's search for row filters takes longer than drawing."""
 
     def chunk(body: bytes) -> bytes:
-        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
+        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", crc32(body))
 
     height, width, _ = pixels.shape
-    opaque = Image.fromarray(pixels).tobytes("raw", "RGB")
-    rows = np.zeros((height, 1 + 3 * width), np.uint8)
-    rows[:, 1:] = np.frombuffer(opaque, np.uint8).reshape(height, -1)
-    header = b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)
-    chunks = header, b"IDAT" + zlib.compress(rows.data, 1), b"IEND"
+    rows = np.empty((height, 1 + 4 * width), np.uint8)
+    rows[:, 0], rows[:, 1:] = 0, pixels.reshape(height, -1)
+    header = b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0)
+    chunks = header, b"IDAT" + compress(rows.data, 1), b"IEND"
     return b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, chunks))
 
 

@@ -20,7 +20,7 @@ _CSS = f"""<style>
 .stepstress-panel .stepstress-control > .widget-label {{
   min-width: {LABEL_WIDTH}; text-align: left; margin-left: 2px; flex-shrink: 0 }}
 .stepstress-panel .widget-html-content {{ min-width: 0 }}
-.stepstress-picture {{ border-radius: 4px; align-self: flex-start }}
+.stepstress-picture {{ background: white; border-radius: 4px; align-self: flex-start }}
 .stepstress-panel .stepstress {{ line-height: 1.45; overflow-x: auto; margin-bottom: 6px }}
 .stepstress-panel .stepstress p {{ margin: 4px 0 }}
 .stepstress-panel .stepstress table {{
