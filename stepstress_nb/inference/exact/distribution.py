@@ -14,6 +14,8 @@ from ...data.display import Parts, Shown, format_number
 from ...data.errors import DataError
 from ...models.model import Model, _each, require_model
 from ...models.quantities import mean_life
+from ...models.structure import Structure
+from ..methods import why_not_exact
 from . import counts
 from .estimator import Estimator
 from .roots import first_true
@@ -35,7 +37,7 @@ def exact_distribution(model: Model, n: int) -> "ExactDistribution":
         Geometric or exponential lives, on a plan of one or two steps in which every unit is
         watched until it fails or the test ends.
     n
-        The number of units.
+        The number of units, up to 1,000,000.
 
     References
     ----------
@@ -56,16 +58,11 @@ def exact_distribution(model: Model, n: int) -> "ExactDistribution":
     """
     model = require_model(model)
     scheme, steps = model._scheme(n), model.plan.steps
-    obstacle = (
-        f"the {model.family} family" if model.family not in ("geometric", "exponential")
-        else f"{steps} steps" if steps > 2
-        else scheme.complication
-    )  # fmt: skip
-    if obstacle:
+    if obstacle := why_not_exact(Structure(model.family, [model.plan]), [scheme]):
         raise DataError(
-            f"No exact distribution is known with {obstacle}. It needs geometric or exponential "
-            "lives, one or two steps, and every unit watched until it fails or the test's end "
-            "time. Use simulation_study or Model.simulate instead."
+            f"The exact distribution does not cover {obstacle}. It needs geometric or exponential "
+            "lives, one or two steps, and every unit watched until it fails or the end time. "
+            "Use simulation_study or Model.simulate instead."
         )
     if scheme.n < steps:
         raise DataError("One unit cannot give a failure in each of two steps. Test more units.")

@@ -20,17 +20,21 @@ def _ways(most: int, length: int) -> Floats:
     return table
 
 
+def sum_weights(most: int, length: int, rate: Floats) -> Floats:
+    """The chance of each sum of cycles survived, up to a factor for each r, at [b, r - 1, s]."""
+    ways = _ways(most, length)
+    return ways * np.exp(-np.minimum(rate, 50)[:, None, None] * np.arange(ways.shape[1]))
+
+
 def time_cdf(n: int, length: int, rate: Floats, odds: Floats | None, points: Floats) -> Floats:
     """P(cycles survived in the step <= point | r failures), for points of shape (B, r, X).
 
     r runs from 1. `odds` are those of having failed before the step, if it is the second.
     """
     batch, most, _ = points.shape
-    ways = _ways(most, length)
-    size = ways.shape[1]
+    size = most * (length - 1) + 1
     table = np.zeros((batch, most, size + 1))
-    decay = np.exp(-np.minimum(rate, 50)[:, None] * np.arange(size))
-    np.cumsum(ways * decay[:, None, :], axis=2, out=table[..., 1:])
+    np.cumsum(sum_weights(most, length, rate), axis=2, out=table[..., 1:])
     starts = (size + 1) * np.arange(batch * most).reshape(batch, most, 1, 1)
     others = n - np.arange(1, most + 1)[:, None]
     if odds is None:

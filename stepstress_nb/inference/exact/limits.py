@@ -1,5 +1,7 @@
 """Exact confidence limits: the means at which the estimate sits in a given tail."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy import special
 
@@ -36,11 +38,7 @@ def exact_limits(
     P(estimate > observed) rises with the mean. A limit is the mean at which it reaches its
     target: the least possible mean if it starts above the target, and inf if it stays below.
     """
-    if any(0 < tail < LEAST_TAIL or tail > 1 - LEAST_TAIL for tail in tails):
-        raise DataError(
-            f"An exact limit needs a probability of at least {LEAST_TAIL:g} on each side of it. "
-            "Use a less extreme level."
-        )
+    require_resolved(tails)
     estimator = Estimator(discrete, n, np.asarray(lengths, dtype=float), step)
     samples, back = (
         np.column_stack([failures, time_on_test]).astype(float),
@@ -63,6 +61,14 @@ def exact_limits(
             strict=(side == 0) & conservative & discrete,
         )
     return limits[0, back], limits[1, back]
+
+
+def require_resolved(tails: Iterable[float]) -> None:
+    if any(0 < tail < LEAST_TAIL or tail > 1 - LEAST_TAIL for tail in tails):
+        raise DataError(
+            f"An exact limit needs a probability of at least {LEAST_TAIL:g} on each side of it. "
+            "Use a less extreme level."
+        )
 
 
 def _solve(
