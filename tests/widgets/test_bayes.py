@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import stepstress_nb as ss
+from tests.support.panels import drive
+
+VOLTS = ss.Sample(
+    [2.8e8, 3.1e8, 3.3e8, 3.52e8, 3.6e8], ss.Plan([2.5e8, 3.5e8], time_unit="$s$"), n=5
+)
+
+
+def test_posterior_matches_a_count_of_cycles_for_every_control():
+    lives = np.array([*ss.load_dataset("geometric_bayes_example").failure_times, *[99] * 7])
+
+    def check(panel):
+        value = {name: control.value for name, control in panel.controls.items()}
+        for step, (start, end) in enumerate([(0, 15), (15, value["end"])], start=1):
+            failed = ((start < lives) & (lives <= end)).sum()
+            survived = (np.clip(lives, start, end) - start).sum() - failed
+            a, b = value[f"a{step}"], value[f"b{step}"]
+            assert panel.result.params[step - 1] == pytest.approx((a + failed, b + survived))
+            if value["form"] == "guess":
+                assert (a + b - 1) / (a - 1) == pytest.approx(value[f"mean{step}"])
+
+    drive(ss.widgets.BayesPanel(), check, ends={"level": [0.8]})
+
+
+def test_a_guess_gives_scipys_inverse_gamma_that_mean_and_sd():
+    panel = ss.widgets.BayesPanel(ss.load_dataset("light_bulbs"))
+    panel.controls["mean2"].value = 70
+    panel.controls["spread2"].value = 20
+    a, b = panel.result.prior[1]
+    assert stats.invgamma.stats(a, scale=b) == pytest.approx((70, 14**2))
+    assert panel.controls["a2"].layout.display == "none"
+    assert panel.controls["mean2"].layout.display is None
+
+
+def test_default_prior_is_announced_and_leaves_the_maximum_likelihood_estimate():
+    sample = ss.load_dataset("solar_lighting")
+    panel = ss.widgets.BayesPanel(sample)
+    assert panel.result.estimate("theta1") == pytest.approx(8.4676875, rel=2e-3)
+    assert panel.result.estimate("theta2") == pytest.approx(0.5464, rel=2e-3)
+    assert "default prior" in panel._text
+    panel.controls["a1"].value = 3
+    assert "default prior" not in panel._text
+
+
+def test_three_steps_one_of_them_empty_in_a_large_unit():
+    panel = ss.widgets.BayesPanel(VOLTS)
+    assert "Step 1 has no failure" in panel._text
+    drive(
+        panel,
+        skip=["a3", "b3", "mean3", "spread3", "level", "a2", "b2", "mean2", "spread2"],
+        same_picture=["end"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((VOLTS, "weibull"), "no conjugate prior"),
+        (([VOLTS, VOLTS],), "One Sample"),
+        ((ss.load_dataset("solar_lighting"), "geometric"), "whole cycles"),
+        ((ss.Sample([2], ss.Plan([], inspection_times=[2, 4]), n=3),), "exact failure times"),
+    ],
+)
+def test_what_has_no_conjugate_posterior_is_refused(arguments, message):
+    with pytest.raises(ss.DataError, match=message):
+        ss.widgets.BayesPanel(*arguments)
+
+
+def test_both_kinds_of_interval_hold_the_level_of_scipys_beta():
+    def check(panel):
+        name, table = panel.controls["quantity"].value, panel.result
+        law = stats.beta(5.43, 441.4) if name.endswith("1") else stats.beta(20.17, 311.6)
+        limits = table[["low", "high"]].to_numpy() ** (1 if name.startswith("p") else -1)
+        held = np.abs(np.diff(law.cdf(limits))).ravel()
+        assert held == pytest.approx([panel.controls["level"].value / 100] * 2)
+        assert table["width"].is_monotonic_decreasing
+
+    drive(ss.widgets.CrediblePanel(), check)
+
+
+def test_reliability_limits_match_scipys_gamma_in_a_users_unit():
+    post = ss.posterior(VOLTS, "exponential", prior=(1, 1e5))
+
+    def check(panel):
+        time, step, level = (panel.controls[name].value for name in ("time", "step", "level"))
+        a, b = post.params[step - 1]
+        expected = np.exp(-time * np.array(stats.gamma.interval(level, a, scale=1 / b)))
+        assert panel.result[["high", "low"]].to_numpy()[0] == pytest.approx(expected, abs=1e-12)
+
+    drive(ss.widgets.CredibleBandPanel(post), check, ends={"level": [0.8]})
+
+
+def test_band_panel_starts_on_the_papers_interval():
+    panel = ss.widgets.CredibleBandPanel(time=9)
+    assert panel.result[["low", "high"]].round(4).to_numpy().tolist() == [[0.4328, 0.7074]]
+    drive(panel, ends={"level": [0.99]})
