@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 
 from ..data.checks import Floats
 from ..data.errors import EstimationError
@@ -21,6 +22,7 @@ from ..models.quantities import (
 from .fitted import Fit
 from .fitting import fit
 from .nonparametric import kaplan_meier, product_limit, residuals
+from .results import HypothesisTest
 
 #: The `step` or the `stress` of a quantity, as keyword arguments.
 Where = dict[str, Any]
@@ -90,6 +92,22 @@ def without_relation(result: Fit) -> Fit | None:
         return fit(result.samples, result.model.family)
     except EstimationError:
         return None
+
+
+def relation_test(result: Fit) -> HypothesisTest | None:
+    """The likelihood-ratio test of the relation against `without_relation`, if there is one."""
+    free = without_relation(result) if result.model.relation else None
+    spare = free._structure.size - result._structure.size if free else 0
+    if not free or spare < 1:
+        return None
+    statistic = max(2 * (free.loglik - result.loglik), 0.0)
+    return HypothesisTest(
+        statistic,
+        float(chdtrc(spare, statistic)),
+        f"Likelihood-ratio test of the {result.model.relation} relation against a separate life "
+        "at each step",
+        ("It checks the relation within the tested stresses only.",),
+    )
 
 
 def plotting_positions(result: Fit) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from ..models.binding import level_words
 from ..models.exposure import Exposure
 from ..models.quantities import mean_life, reliability
 from . import style
-from .parts import BAND_POINTS, Band, log_axis, name_level, thin
+from .parts import BAND_POINTS, Confidence, Drawing, log_axis, name_level, thin
 
 # In the order in which they get a place on the axis.
 _PERCENTS = (10, 50, 1, 90, 99, 0.1, 0.01, 99.9, 1e-3, 1e-4, 1e-5, 1e-6, 5, 20, 2, 70, 30, 0.5, 0.2)
@@ -52,6 +52,13 @@ def probability(
     ax
         Where to draw. By default, on a new figure.
     """
+    confidence = Confidence(method, level, side, resamples, rng)
+    return prepare_probability(result, confidence, step=step, stress=stress)(ax)
+
+
+def prepare_probability(
+    result: Fit, confidence: Confidence, *, step: int | None = None, stress: float | None = None
+) -> Drawing:
     where = use_level(require_fit(result), step, stress)
     life = result.model.at(**where)._exposure
     points = plotting_positions(result)
@@ -68,22 +75,25 @@ def probability(
         times = np.unique(np.ceil([*times, 2]))
         first, last = carried.min(initial=times[0]), times[-1]
     wanted = [reliability(time, **where) for time in times]
-    band = Band.of(result, wanted, method, level, side, resamples, rng)
+    band = confidence.band(result, wanted)
 
-    ax = style.axes(ax)
-    _paper(ax, life, -np.expm1(-shown * [0.8, 1.25]))
-    _points(ax, result, points, carried, -np.expm1(-points["observed"].to_numpy()))
-    line = np.geomspace(first, last, 2)
-    ax.plot(line, -np.expm1(-life.cumulative_hazard(line)[0]), color=style.DATA, label="Fit")
-    ax.fill_between(times, 1 - band.high, 1 - band.low, label=band.name, **style.BAND)
-    log_axis(ax, "x", first, last)
-    unit = result._structure.time_unit or ("cycles" if life.family.discrete else None)
-    ax.set_xlabel(style.label("Equivalent time", unit))
-    ax.set_ylabel("Failed [%]")
-    words = name_level(result, where, mean_life(**where))
-    ax.set_title(f"{life.family.name.capitalize()} {words}", fontsize=10)
-    style.legend(ax)
-    return ax
+    def draw(ax: Axes | None) -> Axes:
+        ax = style.axes(ax)
+        _paper(ax, life, -np.expm1(-shown * [0.8, 1.25]))
+        _points(ax, result, points, carried, -np.expm1(-points["observed"].to_numpy()))
+        line = np.geomspace(first, last, 2)
+        ax.plot(line, -np.expm1(-life.cumulative_hazard(line)[0]), color=style.DATA, label="Fit")
+        ax.fill_between(times, 1 - band.high, 1 - band.low, label=band.name, **style.BAND)
+        log_axis(ax, "x", first, last)
+        unit = result._structure.time_unit or ("cycles" if life.family.discrete else None)
+        ax.set_xlabel(style.label("Equivalent time", unit))
+        ax.set_ylabel("Failed [%]")
+        words = name_level(result, where, mean_life(**where))
+        ax.set_title(f"{life.family.name.capitalize()} {words}", fontsize=10)
+        style.legend(ax)
+        return ax
+
+    return draw
 
 
 def residuals(result: Fit, *, ax: Axes | None = None) -> Axes:

@@ -15,7 +15,7 @@ from ..models import quantities
 from ..models.exposure import Exposure
 from ..models.quantities import Quantity
 from . import style
-from .parts import BAND_POINTS, Band, log_axis, name_level, thin, time_axis
+from .parts import BAND_POINTS, Band, Confidence, Drawing, log_axis, name_level, thin, time_axis
 
 # A limit farther than this factor from every estimate runs off the picture.
 _REACH = 100.0
@@ -52,6 +52,17 @@ def life_stress(
     ax
         Where to draw. By default, on a new figure.
     """
+    confidence = Confidence(method, level, side, resamples, rng)
+    return prepare_life_stress(result, confidence, stress=stress, fraction=fraction)(ax)
+
+
+def prepare_life_stress(
+    result: Fit,
+    confidence: Confidence,
+    *,
+    stress: float | None = None,
+    fraction: float | None = 0.1,
+) -> Drawing:
     structure = require_fit(result)._structure
 
     def life(where: Where) -> Quantity:
@@ -70,7 +81,7 @@ def life_stress(
         marks = [tested[0], tested[-1], *([] if use is None else [use])]
         x = np.union1d(np.linspace(min(marks), max(marks), BAND_POINTS - 8), marks)
         places = [{"stress": each} for each in x]
-    band = Band.of(result, list(map(life, places)), method, level, side, resamples, rng)
+    band = confidence.band(result, list(map(life, places)))
     if not (np.isfinite(band.estimate) & (band.estimate > 0)).all():
         raise EstimationError(
             "The fitted life is not finite at every stress, so it cannot be drawn. "
@@ -81,37 +92,48 @@ def life_stress(
     bottom, top = _range(band, alone)
     low, high = np.clip([band.low, band.high], bottom / _REACH, top * _REACH)
 
-    ax = style.axes(ax)
-    if structure.relation:
-        inside = (x >= tested[0]) & (x <= tested[-1])
-        ax.plot(x[inside], band.estimate[inside], color=style.FIT, linewidth=2, label="Fit")
-        if not inside.all():
-            beyond = x <= tested[0] if x[0] < tested[0] else x >= tested[-1]
-            ax.plot(x[beyond], band.estimate[beyond], "--", color=style.FIT, label="Extrapolated")
-        ax.fill_between(x, low, high, label=band.name, **style.BAND)
-        ax.axvspan(
-            tested[0], tested[-1], color=style.GUIDE, alpha=0.1, lw=0, zorder=0, label="Tested"
+    def draw(ax: Axes | None) -> Axes:
+        ax = style.axes(ax)
+        if structure.relation:
+            inside = (x >= tested[0]) & (x <= tested[-1])
+            ax.plot(x[inside], band.estimate[inside], color=style.FIT, linewidth=2, label="Fit")
+            if not inside.all():
+                beyond = x <= tested[0] if x[0] < tested[0] else x >= tested[-1]
+                ax.plot(
+                    x[beyond], band.estimate[beyond], "--", color=style.FIT, label="Extrapolated"
+                )
+            ax.fill_between(x, low, high, label=band.name, **style.BAND)
+            ax.axvspan(
+                tested[0], tested[-1], color=style.GUIDE, alpha=0.1, lw=0, zorder=0, label="Tested"
+            )
+            if free:
+                look = {
+                    "color": style.DATA,
+                    "markerfacecolor": "white",
+                    "label": "Each stress alone",
+                }
+                ax.plot(at_levels, alone, "o", **look)  # type: ignore[arg-type]
+        else:
+            ax.plot(x, band.estimate, "o", color=style.FIT, zorder=3, label="Fit")
+            ax.vlines(x, low, high, color=style.SKY, linewidth=3, label=band.name)
+        if structure.stresses and use is not None:
+            name = "In use" if use == structure.use_stress else "Chosen stress"
+            ax.axvline(use, color=style.GUIDE, linestyle="-.", linewidth=1, zorder=1, label=name)
+        ax.margins(x=0.06)
+        numbered = not structure.stresses
+        ax.xaxis.set_major_locator(
+            MaxNLocator(5, steps=[1, 2, 5, 10], integer=numbered, min_n_ticks=1)
         )
-        if free:
-            look = {"color": style.DATA, "markerfacecolor": "white", "label": "Each stress alone"}
-            ax.plot(at_levels, alone, "o", **look)  # type: ignore[arg-type]
-    else:
-        ax.plot(x, band.estimate, "o", color=style.FIT, zorder=3, label="Fit")
-        ax.vlines(x, low, high, color=style.SKY, linewidth=3, label=band.name)
-    if structure.stresses and use is not None:
-        name = "In use" if use == structure.use_stress else "Chosen stress"
-        ax.axvline(use, color=style.GUIDE, linestyle="-.", linewidth=1, zorder=1, label=name)
-    ax.margins(x=0.06)
-    numbered = not structure.stresses
-    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=numbered, min_n_ticks=1))
-    ax.ticklabel_format(axis="x", useOffset=False)
-    log_axis(ax, "y", bottom, top)
-    ax.set_xlabel("Step" if numbered else style.label("Stress", structure.stress_unit))
-    name = "Mean life" if fraction is None else f"B{show(100 * fraction)} life"
-    unit = structure.time_unit or ("cycles" if structure.family.discrete else None)
-    ax.set_ylabel(style.label(name, unit))
-    style.legend(ax)
-    return ax
+        ax.ticklabel_format(axis="x", useOffset=False)
+        log_axis(ax, "y", bottom, top)
+        ax.set_xlabel("Step" if numbered else style.label("Stress", structure.stress_unit))
+        name = "Mean life" if fraction is None else f"B{show(100 * fraction)} life"
+        unit = structure.time_unit or ("cycles" if structure.family.discrete else None)
+        ax.set_ylabel(style.label(name, unit))
+        style.legend(ax)
+        return ax
+
+    return draw
 
 
 def reliability(
@@ -143,6 +165,21 @@ def reliability(
     ax
         Where to draw. By default, on a new figure.
     """
+    confidence = Confidence(method, level, side, resamples, rng)
+    return prepare_reliability(
+        result, confidence, step=step, stress=stress, plan=plan, until=until
+    )(ax)
+
+
+def prepare_reliability(
+    result: Fit,
+    confidence: Confidence,
+    *,
+    step: int | None = None,
+    stress: float | None = None,
+    plan: Plan | None = None,
+    until: float | None = None,
+) -> Drawing:
     structure = require_fit(result)._structure
     quantities.reliability(0, step=step, stress=stress, plan=plan)  # checks the three
     where = {"plan": plan} if plan else use_level(result, step, stress)
@@ -166,28 +203,36 @@ def reliability(
 
     times, fine = grid(BAND_POINTS), grid(200)
     wanted = [quantities.reliability(time, **where) for time in times]
-    band = Band.of(result, wanted, method, level, side, resamples, rng)
+    band = confidence.band(result, wanted)
 
-    ax, stairs = style.axes(ax), discrete and until <= 2 * BAND_POINTS
-    ax.plot(
-        fine,
-        np.exp(-life.cumulative_hazard(fine)[0]),
-        drawstyle="steps-post" if stairs else "default",
-        color=style.FIT,
-        linewidth=2,
-        label="Fit",
-    )
-    ax.fill_between(
-        times, band.low, band.high, step="post" if stairs else None, label=band.name, **style.BAND
-    )
-    style.mark_changes(ax, life.plan, end=False)
-    unit = structure.time_unit or life.plan.time_unit or ("cycles" if discrete else None)
-    time_axis(ax, style.label("Time", unit), until, whole=discrete)
-    ax.set_ylim(0, 1.03)
-    ax.set_ylabel("Reliability")
-    ax.set_title(f"Reliability {name_level(result, where, wanted[-1])}", fontsize=10)
-    style.legend(ax)
-    return ax
+    def draw(ax: Axes | None) -> Axes:
+        ax, stairs = style.axes(ax), discrete and until <= 2 * BAND_POINTS
+        ax.plot(
+            fine,
+            np.exp(-life.cumulative_hazard(fine)[0]),
+            drawstyle="steps-post" if stairs else "default",
+            color=style.FIT,
+            linewidth=2,
+            label="Fit",
+        )
+        ax.fill_between(
+            times,
+            band.low,
+            band.high,
+            step="post" if stairs else None,
+            label=band.name,
+            **style.BAND,
+        )
+        style.mark_changes(ax, life.plan, end=False)
+        unit = structure.time_unit or life.plan.time_unit or ("cycles" if discrete else None)
+        time_axis(ax, style.label("Time", unit), until, whole=discrete)
+        ax.set_ylim(0, 1.03)
+        ax.set_ylabel("Reliability")
+        ax.set_title(f"Reliability {name_level(result, where, wanted[-1])}", fontsize=10)
+        style.legend(ax)
+        return ax
+
+    return draw
 
 
 def _range(band: Band, others: Floats) -> tuple[float, float]:

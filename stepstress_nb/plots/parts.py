@@ -1,7 +1,8 @@
 """Parts that the pictures of a fit share: confidence bands, log axes and thinning."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,9 +23,12 @@ _MOST_POINTS = 1500
 # With this many distinct failure times a profile band takes seconds, and looks like Wald's.
 _MANY_FAILURES = 2000
 
+#: A picture whose numbers are ready. Making one can be slow, but it touches no figure, so a
+#: panel or a report can do that on another thread.
+Drawing = Callable[[Axes | None], Axes]
 
-@dataclass(frozen=True)
-class Band:
+
+class Band(NamedTuple):
     """Estimates and pointwise limits. The open side of a one-sided band is at the estimate."""
 
     estimate: Floats
@@ -32,35 +36,29 @@ class Band:
     high: Floats
     name: str
 
-    @classmethod
-    def of(
-        cls,
-        result: Fit,
-        quantities: Sequence[Quantity],
-        method: str | None,
-        level: float,
-        side: str,
-        resamples: int,
-        rng: Seed,
-    ) -> "Band":
-        if method is None and sum(s.failed.sum() for s in result.samples) > _MANY_FAILURES:
-            method = "wald-log"
-        table = result.summary(
-            quantities,
-            method=method,
-            level=level,
-            side=side,
-            resamples=resamples,
-            rng=rng,
-            progress=False,
-        )
+
+class Confidence(NamedTuple):
+    """The options of `Fit.interval`, as one value."""
+
+    method: str | None = None
+    level: float = 0.95
+    side: str = "both"
+    resamples: int = 1000
+    rng: Seed = None
+    cancel: Event | None = None
+
+    def band(self, result: Fit, quantities: Sequence[Quantity]) -> Band:
+        options, side = self._asdict(), self.side
+        if self.method is None and sum(s.failed.sum() for s in result.samples) > _MANY_FAILURES:
+            options["method"] = "wald-log"
+        table = result.summary(quantities, progress=False, **options)
         estimate, low, high = table[["estimate", "low", "high"]].to_numpy().T
         kind = "limits" if side == "both" else f"{side} bound on life"
-        return cls(
+        return Band(
             estimate,
             estimate if side == "upper" else low,
             estimate if side == "lower" else high,
-            f"{show(100 * level)}% {kind} ({', '.join(table['method'].unique())})",
+            f"{show(100 * self.level)}% {kind} ({', '.join(table['method'].unique())})",
         )
 
 
