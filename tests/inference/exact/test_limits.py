@@ -50,9 +50,15 @@ def test_the_example_of_arefi_and_razmkhah(name, level, low, high, conservative)
     [
         (10, (5, 5), (1, 4), (48, 34), [(11.935134, INF), (3.953140, 28.842474)]),
         (200, (5, 5), (76, 80), (840, 412), [(8.988571, 13.825073), (4.281810, 6.320201)]),
-        (16, (50000, 30000), (5, 8), (692673, 185223), [(64710.697, 419519.09), (12504.101, 51787.358)]),
+        (
+            16,
+            (50000, 30000),
+            (5, 8),
+            (692673, 185223),
+            [(64710.697, 419519.09), (12504.101, 51787.358)],
+        ),
     ],
-)  # fmt: skip
+)
 def test_reference_values_at_other_sizes(n, lengths, failures, time, expected):
     for step in range(2):
         assert limits(n, lengths, failures, time, step) == pytest.approx(expected[step], rel=1e-7)
@@ -173,7 +179,7 @@ def test_a_batch_gives_what_its_samples_give_alone(discrete, length):
             for r, t in zip(failures, time, strict=True)
         ]
         together = limits(12, lengths, failures, time, step, discrete=discrete)
-        assert together.T == pytest.approx(np.array(alone), rel=1e-8)
+        assert together == pytest.approx(np.transpose(alone), rel=1e-8)
 
 
 @pytest.mark.parametrize("seed", range(100))
