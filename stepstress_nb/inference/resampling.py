@@ -74,7 +74,7 @@ def resample(
         for rows in np.split(wanted, range(step, wanted.size, step)):
             points = estimates.points[rows // count]
             # Drawing given that no step is empty costs more, so it is kept for the stubborn rest.
-            condition = can_condition and attempt >= 2
+            condition = can_condition and attempt >= 6
             batches = simulate(structure, schemes, points, rng, no_empty_step=condition)
             fitted = estimate(structure, schemes, batches, near=points)
             with np.errstate(all="ignore"):
