@@ -4,7 +4,9 @@ import importlib
 import sys
 from pathlib import Path
 
-known = sorted({path.stem for path in Path(__file__).parent.glob("[a-z]*.py")} - {"harness"})
+known = sorted(
+    {path.stem for path in Path(__file__).parent.glob("[a-z]*.py")} - {"harness", "peer"}
+)
 missed = 0
 for name in sys.argv[1:] or known:
     if name not in known:

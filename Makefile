@@ -1,0 +1,41 @@
+# Each command makes the virtual environment that it needs. Only Python 3.11+ and make are assumed.
+PYTHON ?= python3
+# The extras of the test environment. With "test,bench" the check against surpyval runs too.
+EXTRAS ?= test
+
+comma := ,
+LAB := .venv/lab
+TEST := .venv/$(subst $(comma),-,$(EXTRAS))
+BENCH := .venv/bench
+
+.PHONY: lab test lint bench tables notebooks clean
+.PRECIOUS: .venv/%/ready
+
+# Jupyter refuses to start as root, as in a container, unless it is told.
+lab: $(LAB)/ready
+	$(LAB)/bin/jupyter lab notebooks/00_start_here.ipynb $(if $(filter 0,$(shell id -u)),--allow-root) $(ARGS)
+
+test: $(TEST)/ready
+	PATH="$(CURDIR)/$(TEST)/bin:$$PATH" pytest --nbval --nbval-current-env --nbval-cell-timeout=120 $(ARGS)
+
+lint: $(TEST)/ready
+	$(TEST)/bin/ruff check .
+	$(TEST)/bin/ruff format --check .
+	$(TEST)/bin/mypy
+
+bench: $(BENCH)/ready
+	OMP_NUM_THREADS=1 $(BENCH)/bin/python -m benchmarks $(ARGS)
+
+tables: $(LAB)/ready
+	$(LAB)/bin/python -m stepstress_nb.studies.papers $(ARGS)
+
+notebooks: $(TEST)/ready
+	$(TEST)/bin/python tools/refresh_notebooks.py $(ARGS)
+
+clean:
+	rm -rf .venv
+
+.venv/%/ready: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --editable ".[$(subst -,$(comma),$*)]"
+	touch $@
