@@ -1,0 +1,137 @@
+"""Panels for one sample's intervals: every method side by side, and the bootstrap."""
+
+from collections.abc import Iterator, Sequence
+from threading import Event
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..data.display import Parts, with_unit
+from ..data.limits import MAX_RESAMPLES
+from ..inference import notes
+from ..inference.every_interval import IntervalSet, every_interval
+from ..inference.fitted import Quantities
+from ..inference.fitting import Samples, fit
+from ..inference.methods import METHODS
+from ..inference.results import Interval, Table, table_parts
+from ..models.binding import bind
+from ..models.model import describe
+from ..plots.confidence import bootstrap, intervals
+from . import choices
+from .base import Canvas, JobPanel, Values, dropdown, level, seed
+
+
+class _SamplePanel(JobPanel):
+    """Works out every method and level at once, so that choosing among them takes no time."""
+
+    _methods: Sequence[str]
+    _height: int
+
+    def __init__(
+        self,
+        sample: Samples | None = None,
+        family: str = "geometric",
+        *,
+        relation: str | None = None,
+        quantities: Quantities = None,
+        resamples: int = 1000,
+    ) -> None:
+        self._fit = fit(choices.samples_or_example(sample), family, relation=relation)
+        self._quantities = choices.by_label(self._fit._structure, quantities)
+        views = {"quantity": dropdown("Quantity", list(self._quantities)), "level": level()}
+        self._levels = [value for _, value in views["level"].options]
+        views |= self._more_views()
+        sizes = choices.count(
+            "Resamples", (200, 1000, 5000, 20_000), resamples, least=200, most=MAX_RESAMPLES
+        )
+        controls = views | {"resamples": sizes, "seed": seed()}
+        super().__init__(controls, Canvas(height=self._height), auto=True, views=list(views))
+
+    def _more_views(self) -> dict[str, Any]:
+        return {}
+
+    def _work(self, values: Values, progress: Any, cancel: Event) -> IntervalSet:
+        return every_interval(
+            self._fit,
+            self._quantities.values(),
+            self._methods,
+            self._levels,
+            resamples=values["resamples"],
+            rng=values["seed"],
+            progress=progress,
+            cancel=cancel,
+        )
+
+    def _chosen(self, result: IntervalSet) -> dict[str, Interval]:
+        return result._of(self.controls["quantity"].value, self.controls["level"].value)
+
+    def _estimate(self) -> float:
+        return self._fit.estimate(self._quantities[self.controls["quantity"].value])
+
+    def _table(self, found: dict[str, Interval], *more: str) -> Parts:
+        structure, label = self._fit._structure, self.controls["quantity"].value
+        target = bind(structure, self._quantities[label])
+        rows = [
+            (each.low, each.high, each.high - each.low, METHODS[name].description, each.note)
+            for name, each in found.items()
+        ]
+        frame = pd.DataFrame(rows, list(found), ["low", "high", "width", "how", "note"])
+        redrawn = max(each.redrawn for each in found.values())
+        said = [
+            *more,
+            f"{redrawn:,} resample(s) had no estimate and were redrawn." * bool(redrawn),
+            notes.extrapolation(structure, self._fit.samples, target),
+            *self._fit.notes,
+        ]
+        estimate = with_unit(self._estimate(), target.unit)
+        title = f"{describe(structure, 'fit')}: {label} is estimated as {estimate}"
+        return table_parts(Table.of(frame, title, filter(None, said)))
+
+
+class IntervalsPanel(_SamplePanel):
+    """Compare the intervals of every method that applies to a sample, on one plot.
+
+    The work runs in the background; `wait` returns the panel once it is done. Then
+    ``result.intervals`` has a row for each quantity, method and level, ``result.resamples`` holds
+    the bootstrap estimates, and ``result.fit`` is the fit.
+
+    Parameters
+    ----------
+    sample, family, relation
+        As in `fit`. By default the example of Arefi and Razmkhah.
+    quantities
+        What can be chosen. By default the parameters.
+    resamples
+        How many to start with; at least 200.
+    """
+
+    _methods, _height = list(METHODS), 360
+
+    def _draw(self, result: IntervalSet, ax: Axes) -> None:
+        intervals(self._chosen(result), estimate=self._estimate(), ax=ax)
+
+    def _describe(self, result: IntervalSet) -> Iterator[Parts]:
+        yield self._table(self._chosen(result), notes.SELDOM_ESTIMATED * result.resamples.empty)
+
+
+class BootstrapPanel(_SamplePanel):
+    """See the histogram of a parametric bootstrap, and the interval that each rule makes of it.
+
+    The arguments and the ``result`` are those of `IntervalsPanel`.
+    """
+
+    _methods, _height = [name for name, each in METHODS.items() if each.resamples], 330
+
+    def _more_views(self) -> dict[str, Any]:
+        return {"method": choices.method(self._methods)}
+
+    def _draw(self, result: IntervalSet, ax: Axes) -> None:
+        found = self._chosen(result)[self.controls["method"].value]
+        bootstrap(
+            result.resamples[found.quantity], interval=found, estimate=self._estimate(), ax=ax
+        )
+
+    def _describe(self, result: IntervalSet) -> Iterator[Parts]:
+        name = self.controls["method"].value
+        yield self._table({name: self._chosen(result)[name]})
