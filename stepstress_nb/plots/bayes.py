@@ -4,17 +4,24 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from ..data import checks
 from ..data.checks import Floats, show
-from ..data.display import format_number
 from ..data.errors import DataError
 from ..inference.bayes import Posterior
 from ..inference.priors import data_alone, prior_alone, require_posterior
 from ..models.binding import Asked
 from ..models.quantities import life_quantile, reliability
+from ..models.target import Target
 from . import style
+from .marks import few_ticks, log_ticks, quantity_label, short, title
+from .parts import time_axis
+
+#: A marker that stands on the x axis.
+ON_AXIS: dict[str, Any] = {"color": style.DATA, "clip_on": False, "in_layout": False, "zorder": 3}
+
+#: Tick labels with no common factor, which would stand where the title does.
+PLAIN = "{x:g}"
 
 _POINTS = 70
 _BAND_POINTS = 41
@@ -88,24 +95,17 @@ def posterior(
     inside = (at >= low) & (at <= high)
     ax.fill_between(at[inside], after[inside], **style.BAND, label="Credible interval")
     mean = marks[2:][marks[2:] <= right]
-    marker: dict[str, Any] = {
-        "color": style.DATA,
-        "clip_on": False,
-        "in_layout": False,
-        "zorder": 3,
-    }
-    ax.plot(mean, 0 * mean, "^", **marker, label="Posterior mean")
+    ax.plot(mean, 0 * mean, "^", **ON_AXIS, label="Posterior mean")
     if log:
-        ax.set_xscale("log")
-        ax.xaxis.set_minor_formatter(NullFormatter())
+        log_ticks(ax.xaxis, left, right)
     else:
-        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        few_ticks(ax.xaxis)
+    ax.yaxis.set_major_formatter(PLAIN)
     ax.set_xlim(left, right)
     ax.set_ylim(0, 1.08 * np.clip(before[seen].max(), peak, 1.4 * peak))
-    ax.set_xlabel(style.label(style.literal(_name(post, quantity)), target.unit))
+    ax.set_xlabel(_axis_label(target, quantity))
     ax.set_ylabel("Density per factor of 10" if log else "Density")
-    limits = " to ".join(format_number(float(f"{limit:.4g}")) for limit in (low, high))
-    ax.set_title(f"{show(100 * level)}% credible: {limits}", fontsize=10)
+    title(ax, f"{show(100 * level)}% {method}: {short(low)} to {short(high)}")
     style.legend(ax)
     return ax
 
@@ -153,12 +153,10 @@ def posterior_band(
         color=style.DATA,
         label="Estimated reliability",
     )
-    ax.set_xlim(0, until)
+    time_axis(ax, style.time_label(post.samples[0].plan, cycles=discrete), until, whole=discrete)
     ax.set_ylim(0, 1.02)
-    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=discrete))
-    ax.set_xlabel(style.time_label(post.samples[0].plan, cycles=discrete))
     ax.set_ylabel("Reliability")
-    ax.set_title(f"At the stress of step {step}, with a {show(100 * level)}% band", fontsize=10)
+    title(ax, f"At the stress of step {step}, with a {show(100 * level)}% band")
     style.legend(ax)
     return ax
 
@@ -181,7 +179,8 @@ def _spans(post: Posterior, quantity: Asked, interval: tuple[float, float]) -> F
     return np.clip(spans, _LEAST, _MOST)
 
 
-def _name(post: Posterior, quantity: Asked) -> str:
-    target = post._bind(quantity)[0]
-    words = target.meaning if isinstance(quantity, str) else target.label
-    return words[0].upper() + words[1:] + (f", {quantity}" if isinstance(quantity, str) else "")
+def _axis_label(target: Target, quantity: Asked) -> str:
+    if not isinstance(quantity, str):
+        return quantity_label(target.label, target.unit)
+    symbol = quantity_label(quantity) if target.scale == "log" else f"$p_{{{quantity[1:]}}}$"
+    return quantity_label(target.meaning) + ", " + style.label(symbol, target.unit)

@@ -12,7 +12,7 @@ from ..inference.bayes import Posterior, posterior
 from ..inference.priors import require_posterior
 from ..inference.results import table_parts
 from ..models.quantities import reliability
-from ..plots import bayes, style
+from ..plots import bayes, marks, style
 from .base import Canvas, Panel, Slider, Values, dropdown, level
 from .bayes import PAPER_PRIOR
 
@@ -59,7 +59,6 @@ class CrediblePanel(Panel):
         quantity = self.controls["quantity"].value
         for method, ax in zip(_METHODS, axes, strict=True):
             bayes.posterior(self._post, quantity, method=method, level=self._level, ax=ax)
-            ax.set_title(f"{method.capitalize()}, {ax.get_title()}", fontsize=10)
         style.shared_legend(*axes)
 
     def _describe(self, result: pd.DataFrame) -> Iterator[Parts]:
@@ -113,7 +112,7 @@ class CredibleBandPanel(Panel):
         left.plot([time, time], limits, "_-", color=style.VERMILION, linewidth=2)
         if limits[1] - limits[0] < 1e-6:
             right.set_axis_off()
-            right.set_title(f"All but certain to be {limits.mean():.4f}", fontsize=10)
+            marks.title(right, f"All but certain to be {limits.mean():.4f}")
         else:
             bayes.posterior(self._post, reliability(time, step=step), level=chance, ax=right)
             right.set_xlabel("Reliability at the marked time")

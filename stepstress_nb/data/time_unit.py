@@ -1,0 +1,42 @@
+"""The same sample, with its times in another unit."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Floats
+from .errors import DataError
+from .sample import Sample
+
+
+def convert_time(sample: Sample, factor: float, *, unit: str | None) -> Sample:
+    """Multiply every time of a sample and its plan by `factor`, and name the new `unit`.
+
+    Only a Lindley fit changes by more than this factor.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> hours = convert_time(ss.load_dataset("solar_lighting"), 100, unit="h")
+    >>> hours.plan.change_times, hours.failure_times[:3].tolist()
+    ((500.0,), [14.0, 78.3, 132.4])
+    """
+    plan, factor = require_sample(sample).plan, checks.number(factor, "factor", positive=True)
+
+    def convert(times: ArrayLike) -> Floats:
+        # Rounding keeps a whole number whole: 1.1 * 100 is not 110 in floating point.
+        return np.array([float(f"{time * factor:.15g}") for time in np.ravel(times).tolist()])
+
+    converted = plan.replace(
+        change_times=convert(plan.change_times),
+        end_time=plan.end_time and convert(plan.end_time)[0],
+        inspection_times=plan.inspection_times and convert(plan.inspection_times),
+        time_unit=unit,
+    )
+    return sample._with(convert(sample.times), converted, sample.failed)
+
+
+def require_sample(sample: object) -> Sample:
+    if not isinstance(sample, Sample):
+        raise DataError(f"One Sample is needed here, not {type(sample).__name__}.")
+    return sample
