@@ -9,6 +9,7 @@ from scipy.special import chdtrc
 
 from ..data.checks import Floats
 from ..data.errors import EstimationError
+from ..data.sample import Sample
 from ..models.batch import Batch
 from ..models.binding import place_of
 from ..models.exposure import Exposure
@@ -22,6 +23,7 @@ from ..models.quantities import (
 from .fitted import Fit
 from .fitting import fit
 from .nonparametric import kaplan_meier, product_limit, residuals
+from .notes import tested_stresses
 from .results import HypothesisTest
 
 #: The `step` or the `stress` of a quantity, as keyword arguments.
@@ -75,6 +77,8 @@ def usual_quantities(
     lives = structure.log_scales(
         result._estimates.points[0], structure.at_levels(range(structure.levels))
     )
+    if tested:
+        lives[~np.isin(tested, tested_stresses(result.samples))] = np.inf
     harshest = int(lives.argmin())
     use = place_of(structure, where.get("step"), where.get("stress")).stresses
     if use and tested[harshest] != use[0] and (structure.relation or tested.count(use[0]) == 1):
@@ -89,9 +93,19 @@ def usual_quantities(
 def without_relation(result: Fit) -> Fit | None:
     """The same family with a life of its own at each stress, or None if that has no estimate."""
     try:
-        return fit(result.samples, result.model.family)
+        return fit(map(_steps_reached, result.samples), result.model.family)
     except EstimationError:
         return None
+
+
+def _steps_reached(sample: Sample) -> Sample:
+    plan = sample.plan
+    last = int(plan._step_of(sample.times[-1]))
+    if last + 1 == plan.steps:
+        return sample
+    stresses = plan.stresses and plan.stresses[: last + 1]
+    shorter = plan.replace(change_times=plan.change_times[:last], stresses=stresses)
+    return sample._with(sample.times, shorter, sample.failed)
 
 
 def relation_test(result: Fit) -> HypothesisTest | None:

@@ -73,9 +73,8 @@ def prepare_life_stress(
     if stress is not None:
         result.estimate(life({"stress": stress}))  # refuses a stress that the fit cannot reach
     use = structure.use_stress if stress is None else float(stress)
-    levels = tested_levels(result)
-    at_levels = np.array(structure.stresses or range(1, structure.levels + 1), dtype=float)
-    x, places = at_levels, levels
+    x = np.array(structure.stresses or range(1, structure.levels + 1), dtype=float)
+    places = tested_levels(result)
     if structure.relation:
         tested = tested_stresses(result.samples)
         marks = [tested[0], tested[-1], *([] if use is None else [use])]
@@ -88,7 +87,7 @@ def prepare_life_stress(
             "Ask for a life quantile, such as fraction=0.5, at a stress nearer the tested ones."
         )
     free = without_relation(result) if structure.relation else None
-    alone = np.array([free.estimate(life(where)) for where in levels] if free else [])
+    alone = np.array([free.estimate(life(where)) for where in tested_levels(free)] if free else [])
     bottom, top = _range(band, alone)
     low, high = np.clip([band.low, band.high], bottom / _REACH, top * _REACH)
 
@@ -112,7 +111,7 @@ def prepare_life_stress(
                     "markerfacecolor": "white",
                     "label": "Each stress alone",
                 }
-                ax.plot(at_levels, alone, "o", **look)  # type: ignore[arg-type]
+                ax.plot(free._structure.stresses, alone, "o", **look)  # type: ignore[arg-type]
         else:
             ax.plot(x, band.estimate, "o", color=style.FIT, zorder=3, label="Fit")
             ax.vlines(x, low, high, color=style.SKY, linewidth=3, label=band.name)

@@ -1,5 +1,6 @@
 """The sections that need no statistics: the test, the assumptions, the rows and the versions."""
 
+import datetime
 import platform
 from collections import Counter
 from importlib.metadata import version
@@ -106,7 +107,8 @@ def settings(report: Report, confidence: Confidence) -> None:
             else "Interval method: exact where it exists, and otherwise profile likelihood.",
             f"Level {show(confidence.level)}, side {confidence.side}, "
             f"{confidence.resamples} resamples, seed {confidence.rng}.",
-            f"stepstress_nb {__version__}, Python {platform.python_version()}, "
+            f"Written on {datetime.date.today().isoformat()} by "
+            f"stepstress_nb {__version__}, with Python {platform.python_version()}, "
             f"{', '.join(f'{name} {version(name)}' for name in packages)}.",
         ]
     )
@@ -134,7 +136,7 @@ def _row(cells: tuple[float, ...]) -> str:
     time, failed, count, *cause = cells
     state = f"{count} {'failed' if failed else 'working'}"
     known = cause and not pd.isna(cause[0])
-    return f"{show(time)}: {state}" + (f", cause {cause[0]}" if known else "")
+    return f"{time:.10g}: {state}" + (f", cause {cause[0]}" if known else "")
 
 
 def _group(fit: Fit, number: int) -> str:

@@ -57,35 +57,38 @@ class Report:
     ----------
     figures
         Each picture as a PNG file, by a name that suits a file.
+    lead
+        The sentences under the title: the model, and the main result.
+    warnings
+        Those of every section, which stand under the lead.
     """
 
     def __init__(self, title: str, lock: AbstractContextManager[object]) -> None:
         self.figures: dict[str, bytes] = {}
+        self.lead = ("", "")
+        self.warnings: list[str] = []
         self._title, self._lock = title, lock
-        self._lead: list[str] = []
         self._body: list[str] = []
-        self._warnings: dict[str, None] = {}
 
     @property
     def html(self) -> str:
-        """The whole file. The warnings of every section stand at the top, under the result."""
-        warnings = f"<h2>Warnings</h2>{_list(self._warnings)}" if self._warnings else ""
+        """The whole file."""
+        model, result = map(escape, self.lead)
+        warnings = f"<h2>Warnings</h2>{_list(self.warnings)}" if self.warnings else ""
         text = (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
             '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
             f"<title>{escape(self._title)}</title><style>{_STYLE}</style></head>\n"
-            f"<body><h1>{escape(self._title)}</h1>\n{''.join(self._lead)}{warnings}\n"
+            f"<body><h1>{escape(self._title)}</h1>\n"
+            f'<p class="aside">{model}</p><p class="result">{result}</p>\n{warnings}'
             f"{''.join(self._body)}</body></html>\n"
         )
         # A file name that is not valid Unicode must not keep the report from being written.
         return text.encode(errors="replace").decode()
 
-    def lead(self, text: str, *, result: bool = False) -> None:
-        self._lead.append(f'<p class="{"result" if result else "aside"}">{escape(text)}</p>\n')
-
     def warn(self, *texts: str) -> None:
-        self._warnings.update(dict.fromkeys(filter(None, texts)))
+        self.warnings += [text for text in texts if text and text not in self.warnings]
 
     def heading(self, text: str, rank: int = 2) -> None:
         self._body.append(f"<h{rank}>{escape(text)}</h{rank}>\n")

@@ -1,6 +1,5 @@
 """The sections that compute: life, the parameters and the model checks."""
 
-import datetime
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from ..inference.diagnostics import compare, goodness_of_fit
 from ..inference.fitted import Fit
 from ..inference.fitting import fit as fit_family
 from ..inference.life import Where, level_name, relation_test
+from ..inference.notes import tested_stresses
 from ..inference.results import HypothesisTest, describe_limits, table_parts
 from ..models.binding import Asked, bind
 from ..models.families import FAMILIES
@@ -48,7 +48,6 @@ class Analysis(NamedTuple):
 def life(report: Report, analysis: Analysis) -> None:
     fit, confidence, where, quantities = analysis
     structure, words = fit._structure, level_name(fit, where)
-    report.lead(f"{fit._parts()[0]}. Written on {datetime.date.today().isoformat()}.")
     use = structure.use_stress
     if use is None and "stress" not in where:
         report.warn(f"The plan gives no stress in use, so life is stated {words}.")
@@ -66,14 +65,15 @@ def life(report: Report, analysis: Analysis) -> None:
 
     report.heading(f"Life {words}")
     table = _limits(report, fit, quantities, confidence)
-    report.lead(_sentence(table.iloc[quantities.index(analysis.headline)], confidence), result=True)
+    headline = table.iloc[quantities.index(analysis.headline)]
+    report.lead = f"{fit._parts()[0]}.", _sentence(headline, confidence)
     report.warn(*fit.notes)
     with report.part("The plot of reliability"):
         report.figure(
             "reliability",
             prepare_reliability(fit, confidence, **where),
-            "The chance that a new unit outlives each time. The limits hold for one time at a "
-            "time, not for the whole curve.",
+            "The chance that a new unit outlives each time. The limits hold at each time alone, "
+            "not for the whole curve at once.",
         )
     if structure.levels > 1:
         with report.part("The plot of life against stress"):
@@ -104,6 +104,11 @@ def model_checks(report: Report, analysis: Analysis) -> None:
         _test(report, goodness_of_fit(fit, progress=False, **options), "this model")
     if test := relation_test(fit):
         _test(report, test, f"the {fit.model.relation} relation")
+    elif fit.model.relation and len(tested_stresses(fit.samples)) > 2:
+        report.text(
+            f"The {fit.model.relation} relation is not tested: that needs a separate life at each "
+            "step to compare it with, and so a failure in each step."
+        )
     with report.part("The comparison of families"):
         _families(report, analysis)
     with report.part("The probability plot"):
@@ -187,10 +192,12 @@ def _families(report: Report, analysis: Analysis) -> None:
         notes.append("These fits give each step a life of its own, without the known ratio.")
     elif own not in frame.index:
         notes.append("Whole cycles cannot be ranked against densities: exponential stands in.")
-    gap = frame["delta_aic"].get(own, frame["delta_aic"]["exponential"])
-    if gap > 2:
+    # A rank that would change with the time unit is no ground for a warning.
+    rivals = [name for name in ranked if FAMILIES[name].scale_family]
+    aic = frame["aic"]
+    if rivals and (gap := aic.get(own, aic["exponential"]) - aic[rivals[0]]) > 2:
         report.warn(
-            f"The {ranked[0]} family fits better than the {own}, by {gap:.1f} in AIC. The model "
+            f"The {rivals[0]} family fits better than the {own}, by {gap:.1f} in AIC. The model "
             "checks show how much the choice matters."
         )
     # The answer under each family shows how much of it rests on the choice.

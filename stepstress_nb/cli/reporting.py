@@ -1,0 +1,172 @@
+"""`stepstress-nb report`: flags to a plan, a sample, a fit and a report."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..data.errors import DataError
+from ..data.plan import Plan
+from ..data.reading.plans import read_plan
+from ..data.reading.samples import read_sample
+from ..data.sample import Sample
+from ..data.saved import replace_file
+from ..inference.fitting import fit
+from ..inference.life import usual_quantities
+from ..inference.methods import METHODS
+from ..models.families import FAMILIES
+from ..models.relations import RELATIONS
+from .messages import one_line, with_flags
+
+#: What a flag may add to a saved sample's plan, since it leaves the course of the test alone.
+_LABELS = ("stresses", "stress_unit", "time_unit", "use_stress")
+_SCHEDULE = ("change_times", "end_time", "stop_at_failure", "inspection_times")
+_READING = ("n", "time", "status", "count", "cause", "failed_code", "sheet", "decimal", "encoding")
+_PLAN_TABLE = ("stress", "duration", "end", "sheet")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [FILE ...] [options]"
+    add = parser.add_argument
+    add(
+        "files", nargs="+", type=_path, metavar="FILE", help="CSV, text or xlsx; one for each group"
+    )
+    add("-o", "--output", type=_path, help="default: NAME-report.html in the current folder")
+    add("--title", help="the report's heading")
+
+    add = parser.add_argument_group("the plan, by flags").add_argument
+    time: dict[str, Any] = {"type": _number, "metavar": "T"}
+    stress: dict[str, Any] = time | {"metavar": "S"}
+    add("--change-times", nargs="*", help="when the stress changes; none if constant", **time)
+    add("--end-time", help="when the test stopped", **time)
+    add("--stresses", nargs="+", help="one for each step", **stress)
+    add("--use-stress", help="the stress in normal use, where life is stated", **stress)
+    add("--stress-unit", metavar="UNIT", help="a label; K, C or F for a temperature")
+    add("--time-unit", metavar="UNIT", help="a label, such as h")
+    add("--stop-at-failure", type=int, metavar="R", help="the test stopped at this failure")
+    add("--inspection-times", nargs="+", help="failures were found only then", **time)
+
+    add = parser.add_argument_group("the plan, from a table of steps").add_argument
+    add("--plan", type=_path, metavar="FILE", help="a row for each step; the flags above add to it")
+    add("--plan-sheet", metavar="NAME", help="its sheet; without --plan, in the data's workbook")
+    add("--plan-duration", metavar="COLUMN", help="how long each step lasts")
+    add("--plan-end", metavar="COLUMN", help="when each step ends")
+    _column(add, "plan-stress", "each step's stress")
+
+    add = parser.add_argument_group("reading the data, where it is not plain").add_argument
+    add("--n", type=int, help="units tested; those not listed survived to the end")
+    add("--time", metavar="COLUMN", help="the times")
+    _column(add, "status", "failed or not")
+    _column(add, "count", "units in each row")
+    _column(add, "cause", "the cause of failure")
+    add("--failed-code", nargs="+", metavar="CODE", help="the status that marks a failure")
+    add("--sheet", metavar="NAME", help="the workbook's sheet")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="such as cp1250")
+
+    add = parser.add_argument_group("the analysis").add_argument
+    _choice(add, "--family", FAMILIES, "weibull", "default: weibull")
+    _choice(add, "--relation", RELATIONS, None, "needed to reach a stress that was not tested")
+    add("--ratio", type=_number, help="instead, a known ratio of each step's parameter to the last")
+    add("--only-cause", metavar="CAUSE", help="fit this cause; the others count as withdrawals")
+    add("--reliability-at", nargs="+", default=[], help="also state reliability then", **time)
+    usual = "default: exact where it exists, else profile. The studentized ones cover poorly"
+    _choice(add, "--method", METHODS, None, usual)
+    add("--level", type=_number, default=0.95, help="default: 0.95")
+    _choice(add, "--side", ["both", "lower", "upper"], "both", "default: both")
+    add("--resamples", type=int, default=1000, metavar="N", help="default: 1000")
+    add("--seed", type=_seed, default=0, metavar="N", help="default: 0")
+
+
+def run(options: argparse.Namespace) -> None:
+    output = options.output or Path(f"{options.files[0].stem}-report.html")
+    for source in filter(None, [*options.files, options.plan]):
+        if output.exists() and source.exists() and os.path.samefile(output, source):
+            raise DataError(f"The report would overwrite {str(source)!r}. Give another --output.")
+    if output.is_dir() or not output.parent.is_dir():
+        raise DataError(f"--output must be a file in a folder that exists, not {str(output)!r}.")
+    samples = []
+    for path in options.files:
+        try:
+            samples.append(_sample(path, options))
+        except DataError as error:
+            raise DataError(f"{path.name!r}: {error}") if options.files[1:] else error from None
+    result = fit(samples, options.family, relation=options.relation, ratio=options.ratio)
+
+    # matplotlib is slow to load, and neither --help nor a refusal should wait for it.
+    from ..plots.parts import Confidence
+    from ..report.writer import build_report
+
+    report = build_report(
+        result,
+        Confidence(options.method, options.level, options.side, options.resamples, options.seed),
+        quantities=usual_quantities(result, times=options.reliability_at),
+        title=options.title,
+    )
+    replace_file(output, report.html)
+    notes = [with_flags(str(note)) for sample in samples for note in sample.notes]
+    warnings = [f"Warning: {with_flags(warning)}" for warning in report.warnings]
+    encoding = sys.stdout.encoding or "utf-8"
+    for line in (*notes, *report.lead, *warnings, f"Wrote {output}"):
+        print(one_line(line).encode(encoding, "replace").decode(encoding))
+
+
+def _sample(path: Path, options: argparse.Namespace) -> Sample:
+    given, table = _given(options, (*_SCHEDULE, *_LABELS)), _given(options, _PLAN_TABLE, "plan_")
+    plan = None
+    if options.plan or "sheet" in table:
+        try:
+            plan = read_plan(
+                options.plan or path, **table, **_given(options, ("decimal", "encoding"))
+            )
+        except DataError as error:
+            reason = with_flags(str(error), plan_table=True)
+            raise DataError(f"In the plan's table: {reason}") from None
+        plan = plan.replace(**given)
+    elif table:
+        raise DataError(f"--plan-{next(iter(table))} needs a table of steps. Give it as --plan.")
+    elif "change_times" in given:
+        plan = Plan(**given)
+    sample = read_sample(path, plan, **_given(options, _READING))
+    if plan is None and given:
+        changed = sample.plan.replace(**given)
+        for name in _SCHEDULE:
+            if getattr(changed, name) != getattr(sample.plan, name):
+                raise DataError(f"The file holds its own plan, which differs. Leave out {name}.")
+        sample = sample._with(sample.times, changed, sample.failed)
+    return sample if options.only_cause is None else sample.for_cause(options.only_cause)
+
+
+def _given(options: argparse.Namespace, names: tuple[str, ...], prefix: str = "") -> dict[str, Any]:
+    values = {name: getattr(options, prefix + name) for name in names}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _column(add: Any, name: str, holds: str) -> None:
+    found = add(f"--{name}", metavar="COLUMN", help=holds)
+    add(f"--no-{name}", dest=found.dest, action="store_const", const=False, help="no such column")
+
+
+def _choice(add: Any, flag: str, names: Any, default: str | None, more: str) -> None:
+    add(flag, choices=names, default=default, metavar="NAME", help=f"{', '.join(names)}; {more}")
+
+
+def _path(text: str) -> Path:
+    return Path(os.path.expanduser(text))
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a number. Write a decimal point, put spaces between numbers, and "
+            "put FILE before the flags"
+        ) from None
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 0 or more")
+    return int(text)

@@ -1,0 +1,185 @@
+import os
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import stepstress_nb as ss
+from stepstress_nb.cli import main, servers
+from stepstress_nb.report.page import Report
+from tests.support.browser import serve
+from tests.support.fits import heated
+
+SOLAR = ss.load_dataset("solar_lighting")
+PLAN = "--change-times 5 --end-time 6"
+NOTEBOOKS = sorted(path.name for path in (Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run a command in a folder of files. Gives its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Report, "figure", lambda *_: None)  # most of a report's time
+    rows = SOLAR.to_frame().assign(failed=SOLAR.failed.astype(int))
+    rows.to_csv("solar.csv", index=False)
+    SOLAR.to_csv("saved.csv")
+    Path("times.txt").write_text("\n".join(map(str, SOLAR.failure_times)))
+    Path("codes.csv").write_text("time,status\n1,1\n2,0\n3,1\n4,0\n5.5,1\n5.7,0\n")
+    Path("blank.csv").write_text("time,status\n1,F\n,F\n")
+    Path("steps.csv").write_text("Temperature (K),Time\n293,5\n353,1\n")
+    Path("noise.csv").write_bytes(b"time\n1\n\x1b[31m\xe2\x80\xa8x\n")
+
+    def run(command):
+        try:
+            status = main(command.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        "saved.csv",
+        f"solar.csv {PLAN}",
+        f"times.txt {PLAN} --n 35",
+        "solar.csv --plan steps.csv --plan-duration Time",
+    ],
+)
+def test_every_way_to_give_the_solar_test_reports_the_reference_estimates(run, given):
+    status, out, err = run(f"report {given} --family lindley --resamples 20 --method wald-log")
+    name = f"{given.split('.')[0]}-report.html"
+    assert (status, err, out.splitlines()[-1]) == (0, "", f"Wrote {name}")
+    assert re.search(r"0\.268436.*2\.30698", Path(name).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def test_one_workbook_with_data_and_plan_gives_the_reference_bound(run):
+    times = [280, 310, 330, 352, 360, 366, 371, 374, 378, 381, 385]
+    steps = {"Voltage (V)": range(2, 8), "End (h)": [250, 350, 370, 380, 390, 400]}
+    with pd.ExcelWriter("test.xlsx") as book:
+        pd.DataFrame({"time": times, "status": "F"}).to_excel(book, sheet_name="Log", index=False)
+        pd.DataFrame(steps).to_excel(book, sheet_name="Steps", index=False)
+    _, out, _ = run(
+        "report test.xlsx --sheet Log --plan-sheet Steps --use-stress 2 --relation power "
+        "--level 0.9 --side lower --reliability-at 100 --resamples 20 --seed 7 -o out.html"
+    )
+    assert "With 90% confidence it is at least 336.247 h." in out
+    text = Path("out.html").read_text(encoding="utf-8")
+    assert "reliability at 100 h at 2 V" in text and "seed 7" in text
+
+
+def test_saved_groups_fit_jointly_at_another_use_stress(run):
+    samples = [heated([], [each], end_time=900).simulate(20, rng=each) for each in (110, 140)]
+    for name, sample in zip("ab", samples, strict=True):
+        sample.to_csv(f"{name}.csv")
+    _, out, _ = run("report a.csv b.csv --relation arrhenius --use-stress -5 --resamples 20")
+    life = ss.fit(samples, "weibull", relation="arrhenius").estimate(
+        ss.life_quantile(0.1, stress=-5)
+    )
+    assert float(re.search(r"at -5 C is estimated at (\S+)", out)[1]) == pytest.approx(life, 1e-5)
+
+
+def test_one_cause_counts_only_its_own_failures(run):
+    assert "35 units, 13 failed" in run("report saved.csv --only-cause 1 --resamples 20")[1]
+
+
+@pytest.mark.parametrize(
+    ("given", "remedy"),
+    [
+        ("", "FILE"),
+        ("missing.csv", "no file 'missing.csv'"),
+        (".", "cannot be opened"),
+        ("solar.csv", "--change-times"),
+        ("solar.csv --end-time 6", "--change-times"),
+        ("solar.csv --change-times 4,5", "decimal point"),
+        ("solar.csv --change-times 5 4", "--change-times must rise"),
+        ("solar.csv --change-times 5 --end-time nan", "--end-time must"),
+        ("solar.csv --change-times 5 5.9 --end-time 6", "--relation"),
+        ("solar.csv --plan steps.csv", "--plan-duration 'Time'"),
+        ("solar.csv --plan-end Time", "as --plan"),
+        (f"solar.csv {PLAN} --relation power", "--stresses"),
+        (f"solar.csv {PLAN} --relation eyring --stresses 1 2", "--stress-unit"),
+        (f"solar.csv {PLAN} --family geometric", "whole cycles"),
+        (f"times.txt {PLAN}", "--n 31"),
+        (f"codes.csv {PLAN}", "--failed-code 1"),
+        (f"blank.csv {PLAN}", "line 3"),
+        (f"solar.csv blank.csv {PLAN}", "'blank.csv': "),
+        (f"noise.csv {PLAN}", "line 3"),
+        ("saved.csv --end-time 7", "Leave out --end-time"),
+        ("saved.csv --change-times 4 --end-time 6", "its own plan"),
+        ("saved.csv --family gamma", "lognormal"),
+        ("saved.csv --method exact", '--method "profile"'),
+        ("saved.csv --method percentile --resamples 5", "--resamples 40"),
+        ("saved.csv --level 95", "--level must"),
+        ("saved.csv --colour red", "does not take --colour"),
+        ("saved.csv -o nowhere/report.html", "folder that exists"),
+    ],
+)
+def test_bad_input_gives_one_line_in_terms_of_flags(run, given, remedy):
+    status, out, err = run(f"report {given}")
+    assert status in (1, 2) and not out and not list(Path().glob("*.html"))
+    assert err.endswith("\n") and err[:-1].isprintable() and re.search(remedy, err)
+    assert not re.search(r"\w=|\w\(|\w_\w", re.sub(r"\(the current folder.*\)", "", err))
+
+
+@pytest.mark.parametrize("output", ["solar.csv", "./solar.csv", "link.html", "steps.csv"])
+def test_no_input_is_ever_overwritten(run, output):
+    os.link("solar.csv", "link.html")
+    before = Path(output).read_bytes()
+    status, _, err = run(f"report solar.csv --plan steps.csv --plan-duration Time -o {output}")
+    assert status == 1 and "would overwrite" in err and Path(output).read_bytes() == before
+
+
+def test_notebooks_are_copied_where_missing_and_never_over_edits(tmp_path):
+    folder = tmp_path / "new" / "place"
+    assert servers.copy_notebooks(folder) == (NOTEBOOKS, [])
+    edited, removed = NOTEBOOKS[:2]
+    (folder / edited).write_text("mine")
+    (folder / removed).unlink()
+    assert servers.copy_notebooks(folder) == ([removed], [edited])
+    assert (folder / edited).read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("words", "folder", "rest"),
+    [
+        ("", servers.FOLDER, ""),
+        ("--port 8890", servers.FOLDER, "--port 8890"),
+        ("here --port 8890", "here", "--port 8890"),
+        ("--port=8890 --no-browser here", "here", "--port=8890 --no-browser"),
+    ],
+)
+def test_an_options_value_is_not_taken_for_the_folder(words, folder, rest):
+    assert servers.split_folder(words.split()) == (Path(folder).resolve(), rest.split())
+
+
+@pytest.mark.parametrize("command", ["lab", "app"])
+def test_a_missing_extra_gives_one_line_that_installs_it(run, monkeypatch, command):
+    monkeypatch.setattr(servers, "find_spec", lambda _: None)
+    status, _, err = run(command)
+    assert status == 1 and re.fullmatch(rf".* -m pip install .*\[{command}\].*\n", err)
+    assert not Path(servers.FOLDER).exists()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="The stand-in for a browser is a shell command.")
+def test_app_hands_the_browser_its_token(tmp_path, monkeypatch):
+    (tmp_path / "browser").write_text('cp "${1#file://}" part && mv part opened')
+    monkeypatch.setenv("BROWSER", "sh browser %s")
+    monkeypatch.setenv("JUPYTER_TOKEN", "sesame")
+    command = [sys.executable, "-m", "stepstress_nb.cli", "app", "--port={port}"]
+    with serve(command, tmp_path) as address:
+        deadline = time.monotonic() + 30
+        while not (tmp_path / "opened").exists() and time.monotonic() < deadline:
+            time.sleep(0.1)
+    assert f"url={address}/?token=sesame" in (tmp_path / "opened").read_text()
+
+
+def test_help_does_not_wait_for_matplotlib():
+    code = "import sys, stepstress_nb.cli; sys.exit('matplotlib' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
