@@ -124,7 +124,7 @@ def goodness_of_fit(
         notes.append(f"{redrawn[0]} resample(s) had no estimate and were redrawn.")
     return HypothesisTest(
         float(observed),
-        float((1 + (gaps >= observed - 1e-7).sum()) / (1 + resamples)),
+        float((1 + (gaps >= observed - 1e-5).sum()) / (1 + resamples)),
         f"Kolmogorov-Smirnov test of the {result.model.family} fit, from {resamples} resamples",
         tuple(notes),
     )

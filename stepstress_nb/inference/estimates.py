@@ -12,7 +12,7 @@ from ..models.families.geometric import CERTAIN_RATE
 from ..models.scheme import Scheme
 from ..models.structure import Structure
 from .likelihood import Likelihood, Totals
-from .newton import Maximum, maximise
+from .newton import Maximum, maximise, positive_inverse
 from .starts import first_guess, per_level
 
 #: The coordinate of a geometric mean of one cycle, the only estimate that can lie on a bound.
@@ -66,12 +66,7 @@ class Estimates:
         """A coordinate on its bound gets variance 0, and information that is not positive, NaN."""
         loose = ~self.on_bound
         pairs = loose[:, :, None] & loose[:, None, :]
-        identity = np.eye(self.structure.size)
-        information = np.where(pairs, information, identity)
-        usable = (self.exists & np.isfinite(information).all(axis=(1, 2)))[:, None, None]
-        curvature, axes = np.linalg.eigh(np.where(usable, information, -identity))
-        inverse = axes / np.where(curvature > 0, curvature, np.nan)[:, None, :]
-        return pairs * (inverse @ axes.transpose(0, 2, 1))
+        return pairs * positive_inverse(np.where(pairs, information, np.eye(self.structure.size)))
 
 
 def has_closed_form(likelihood: Likelihood) -> bool:
@@ -101,9 +96,9 @@ def estimate(
     start, possible = first_guess(structure, batches)
     if near is not None:
         start = off_bound(structure, near)
-    # Newton's last step doubles the digits, so resamples are still right to about 1e-8.
+    # Newton's last step doubles the digits, so resamples are still right to about 1e-6.
     climb = maximise(
-        likelihood, np.where(possible[:, None], start, np.nan), 1e-7 if near is None else 1e-4
+        likelihood, np.where(possible[:, None], start, np.nan), 1e-7 if near is None else 1e-3
     )
     if structure.family.discrete and structure.ratio:
         certain = climb.settled & ~climb.found & (climb.points[:, 0] < -np.log(15))

@@ -77,8 +77,8 @@ class Fit(Shown):
         slopes = np.zeros((len(names), points.size))
         for row, target in zip(slopes, bind_all(self._structure, None), strict=True):
             row[target.uses] = target.stretch(target.linked(points)) * target.link_gradient(points)
-        labels = pd.Index(names)
-        return pd.DataFrame(slopes @ self._estimates.covariance[0] @ slopes.T, labels, labels)
+        labels, matrix = pd.Index(names), slopes @ self._estimates.covariance[0] @ slopes.T
+        return pd.DataFrame(matrix, labels, labels, copy=False)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -47,7 +47,8 @@ def maximise(
     rows, points, radius = np.arange(size), start, np.full(size, 1.0)
     here = objective(points)
     going = _finite(here)
-    here = _choose(going, here, Curve(*map(np.zeros_like, here)))
+    if not going.all():  # such rows ride along with no slope until they are dropped
+        here = _choose(going, here, Curve(*map(np.zeros_like, here)))
     for count in range(_MOST_STEPS + 1):
         if path is not None:
             path.append(points)
@@ -64,9 +65,10 @@ def maximise(
             result.hessian[at], result.found[at] = here.hessian[done], found[done]
             result.settled[at] = settled[done]
             going &= ~done
-        if not going.any():
+        left = np.count_nonzero(going)
+        if not left:
             break
-        if going.mean() < 0.75:  # dropping finished rows copies the data, so do it seldom
+        if left < 0.75 * going.size:  # dropping finished rows copies the data, so do it seldom
             keep = np.flatnonzero(going)
             objective, here = objective.take(keep), Curve(*(part[keep] for part in here))
             rows, points, radius, step, length, going = (
@@ -82,12 +84,32 @@ def maximise(
 
 
 def _direction(here: Curve) -> tuple[Floats, Flags]:
-    curvature, axes = np.linalg.eigh(-here.hessian)
-    size = np.abs(curvature)
-    size = np.maximum(size, 1e-15 * size.max(axis=1, keepdims=True) + 1e-30)
-    along = np.einsum("bpq,bp->bq", axes, here.gradient) / size
-    proper = curvature[:, 0] > _FLAT + 1e-14 * curvature[:, -1]
-    return np.einsum("bpq,bq->bp", axes, along), proper
+    """The step, and whether the curvature is that of a proper maximum."""
+    inverse = positive_inverse(-here.hessian)
+    proper = np.einsum("bpp->b", inverse) < 1 / _FLAT
+    if not proper.all():
+        curvature, axes = np.linalg.eigh(here.hessian[~proper])
+        size = np.abs(curvature)
+        size = np.maximum(size, 1e-15 * size.max(axis=1, keepdims=True) + 1e-30)
+        inverse[~proper] = axes / size[:, None, :] @ axes.transpose(0, 2, 1)
+    return np.einsum("bpq,bq->bp", inverse, here.gradient), proper
+
+
+def positive_inverse(matrices: Floats) -> Floats:
+    """The inverse of each symmetric matrix, or NaN if it is not clearly positive definite.
+
+    LAPACK would raise for the whole batch, and is ten times slower on many tiny matrices.
+    """
+    work = matrices.T.copy()
+    floor = 1e-13 * np.abs(np.einsum("ppb->pb", work))
+    with np.errstate(all="ignore"):
+        for j in range(len(work)):  # the sweep operator
+            scale = 1 / np.where(work[j, j] > floor[j], work[j, j], np.nan)
+            row = work[j] * scale
+            work -= work[j, :, None] * row
+            work[j] = work[:, j] = row
+            work[j, j] = -scale
+    return -work.T
 
 
 def _finite(curve: Curve) -> Flags:

@@ -17,7 +17,10 @@ from .newton import maximise
 
 # Cores are logarithms. A limit beyond this factor, exp(100), is taken not to exist.
 _REACH = 100.0
-_MOST_MOVES = 80
+# Some likelihoods have an endless ridge that narrows until Newton's method cannot follow it.
+# Being still inside on such a ridge, this far out, also counts as having no limit.
+_RIDGE_REACH = 7.0
+_MOST_MOVES, _MOST_UNSETTLED = 80, 8
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ def profile_cores(estimates: Estimates, target: Target, z: Floats) -> Floats:
     known = fixed[tiled] | (wanted < 1e-6)
     limits[known] = at_estimate[tiled][known]
     points, rows = inside_points.copy(), np.flatnonzero(~known)
+    unsettled = np.zeros(tiled.size, dtype=np.int64)
     for _ in range(_MOST_MOVES):
         if not rows.size:
             break
@@ -102,6 +106,10 @@ def profile_cores(estimates: Estimates, target: Target, z: Floats) -> Floats:
         fallback = np.where(np.isfinite(high), (low + high) / 2, farthest)
         usable = best.settled & (proposed > low) & (proposed < farthest)
         distance[rows] = np.where(usable, proposed, fallback)
-        unbounded = within & np.isinf(high) & (low > _REACH + 0.2 * wanted[rows] * error[rows])
-        rows = rows[~(met | unbounded | (high - low < 1e-9 * low))]
+        far = low > _REACH + 0.2 * wanted[rows] * error[rows]
+        on_ridge = ~best.settled & (side[rows] * (core - centre[rows]) > _RIDGE_REACH)
+        unsettled[rows] += ~best.settled
+        # Giving up leaves the nearest value known to be outside, or none: never too narrow.
+        stuck = (unsettled[rows] >= _MOST_UNSETTLED) | (high - low < 1e-9 * low)
+        rows = rows[~(met | stuck | (within & np.isinf(high) & (far | on_ridge)))]
     return limits.reshape(z.size, size)

@@ -34,7 +34,10 @@ class Steps:
         self.entry = Jet(*(np.zeros(part.shape) for part in scale))
         for step, length in enumerate(exposure.plan.lengths[:-1]):
             here, after = slice(step, step + 1), slice(step + 1, step + 2)
-            if family.scale_family:
+            if family.scale_family and step == 0:  # the general case, but quicker
+                first = scale.columns(here)
+                carried = Jet(np.log(length) - first.value, -first.gradient, -first.hessian)
+            elif family.scale_family:
                 carried = self._log_age(here, length)[0]
             else:
                 carried = self._log_age_with(self.log_sf(here, length), after)

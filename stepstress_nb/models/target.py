@@ -78,7 +78,7 @@ class Target:
     def link_gradient(self, points: Floats) -> Floats:
         """By central differences, for the coordinates in `uses`."""
         steps = _STEP * np.eye(points.shape[1])[self.uses]
-        ahead, behind = (self.linked(points[:, None] + move) for move in (steps, -steps))
+        ahead, behind = self.linked(points[:, None] + np.array([steps, -steps])[:, None])
         with np.errstate(invalid="ignore"):
             return np.where(ahead == behind, 0.0, ahead - behind) / (2 * _STEP)
 

@@ -29,7 +29,7 @@ class Lindley(Family):
         b = 2 * form - target
         root = np.sqrt(b * b + 8 * (1 + form) * target) + np.abs(b)
         x = np.where(b > 0, 4 * target / root, root / (2 + 2 * form))
-        for _ in range(3):  # Halley's method triples the digits each time
+        for _ in range(2):  # Halley's method triples the digits each time
             miss = form * x + _excess(x) - target
             inverse = 1 / (1 + x)
             slope = form + x * inverse
