@@ -1,0 +1,1 @@
+"""Plan a test before it is run, from a guess at the model."""

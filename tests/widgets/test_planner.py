@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+import stepstress_nb as ss
+from tests.support.panels import drive
+
+
+def test_the_sliders_are_the_lives_of_the_plan_that_is_optimised():
+    def check(panel):
+        value = {name: getattr(control, "value", None) for name, control in panel.controls.items()}
+        given, best = panel.result.given, panel.result
+        for name in ("scale1", "scale2"):
+            life = ss.life_quantile(1 - np.exp(-1), step=int(name[-1]))
+            assert given.model.value(life) == pytest.approx(value[name])
+        assert (given.n, given.plan.end_time) == (value["n"], value["end"])
+        assert given.plan.change_times == (value["change1"],)
+        fresh = ss.optimal_plan(
+            given.model, given._goal, given.n, min_failures=value["min_failures"]
+        )
+        assert best.plan == fresh.plan
+
+    ends = {"criterion": ["slope", "All parameters (A-optimal)"], "min_failures": [15, 20]}
+    drive(ss.widgets.Planner(), check, may_fail=["min_failures"], ends=ends)
+
+
+def test_a_fit_opens_at_its_estimates_and_its_size():
+    fit = ss.fit(ss.load_dataset("solar_lighting"), "weibull", relation="arrhenius")
+    panel = ss.widgets.Planner(fit)
+    given = panel.result.given
+    assert (given.plan, given.n) == (fit.sample.plan, 35)
+    assert dict(given.model.params) == pytest.approx(dict(fit.params), rel=1e-9)
+    assert panel.controls["scale1"].value == pytest.approx(7.592429)
+    assert panel.controls["criterion"].value == "B10 life at 293 K"
+
+
+def test_the_button_takes_the_best_times():
+    guess = ss.Model("geometric", ss.Plan([20, 25], 30), theta1=20, theta2=9, theta3=4)
+    panel = ss.widgets.Planner(guess, "A", n=30)
+    panel.controls["adopt"].click()
+    assert panel.result.given.plan == ss.optimal_plan(guess, "A", n=30).plan != guess.plan
+    skip = ["criterion", "theta2", "theta3", "n", "min_failures", "adopt"]
+    drive(panel, skip=skip)
+
+
+def test_an_impossible_floor_names_what_to_relax_and_the_panel_recovers():
+    panel = ss.widgets.Planner(min_failures=25)
+    assert panel.result is None and "lower min_failures" in str(panel.error)
+    panel.controls["n"].value = 100
+    assert panel.result.expected_failures.min() >= 25
+
+
+@pytest.mark.parametrize(
+    "guess",
+    [
+        ss.Model("lindley", ss.Plan([1.2e-6], time_unit="$s$"), theta1=5e5, theta2=9e5),
+        ss.Model(
+            "exponential",
+            ss.Plan([5e8], inspection_times=[2e8, 5e8, 7e8], stop_at_failure=20),
+            theta1=1e9,
+            theta2=3e8,
+        ),
+    ],
+    ids=["no end", "inspections and a stop"],
+)
+def test_other_plans_and_units_can_be_driven(guess):
+    skip = ["theta2", "criterion", "min_failures", "n", "adopt"]
+    drive(ss.widgets.Planner(guess), skip=skip, may_fail=["end"] * bool(guess.plan.end_time))
+
+
+def test_constant_stress_has_no_change_to_plan():
+    with pytest.raises(ss.DataError, match="2 to 20 steps"):
+        ss.widgets.Planner(ss.Model("exponential", ss.Plan([]), theta1=5))
