@@ -74,14 +74,14 @@ class AnalysisPanel(StagedPanel):
             ax.text(0.5, 0.5, waiting, color=style.GUIDE, ha="center", transform=ax.transAxes)
 
 
-def confidence_of(values: Values, cancel: Event | None = None) -> Confidence:
+def confidence_of(values: Values) -> Confidence:
     method = None if values["method"] == DEFAULT else values["method"]
     side = values.get("side", "both")
-    return Confidence(method, values["level"], side, values["resamples"], values["seed"], cancel)
+    return Confidence(method, values["level"], side, values["resamples"], values["seed"])
 
 
-def picture(prepare: Callable[..., Drawing], fit: Fit, values: Values, **options: Any) -> Stage:
-    return lambda progress, cancel: prepare(fit, confidence_of(values, cancel), **options)
+def picture(prepare: Callable[..., Drawing], fit: Fit, chosen: Confidence, **options: Any) -> Stage:
+    return lambda progress, cancel: prepare(fit, chosen._replace(cancel=cancel), **options)
 
 
 def by_method(
@@ -101,14 +101,15 @@ def by_method(
     return groups
 
 
-def limits(fit: Fit, quantities: Sequence[Asked], values: Values) -> Stage:
+def limits(fit: Fit, quantities: Sequence[Asked], chosen: Confidence) -> Stage:
     """The stage that gives `Fit.summary` of the quantities, for the chosen settings."""
 
     def work(progress: Any, cancel: Event) -> pd.DataFrame:
-        options = confidence_of(values, cancel)._asdict()
+        options = chosen._replace(cancel=cancel)._asdict()
+        del options["method"]
         tables = [
-            fit.summary(wanted, progress=progress, **options | {"method": method})
-            for method, wanted in by_method(fit, quantities, options["method"]).items()
+            fit.summary(wanted, progress=progress, method=method, **options)
+            for method, wanted in by_method(fit, quantities, chosen.method).items()
         ]
         return Table.of(pd.concat(tables), **tables[0].attrs)
 

@@ -16,7 +16,7 @@ from ..inference.results import HypothesisTest, table_parts
 from ..models.families import FAMILIES
 from ..plots import style
 from ..plots.checks import prepare_probability, residuals
-from .analysis import AnalysisPanel, picture
+from .analysis import AnalysisPanel, confidence_of, picture
 from .base import Canvas, Values, dropdown
 from .base.entries import Fold
 from .base.staged import Stage
@@ -56,7 +56,7 @@ class ChecksPanel(AnalysisPanel):
         return {
             "families": lambda **_: rank_families(quick),
             "relation": lambda **_: relation_test(quick),
-            "paper": picture(prepare_probability, quick, values, **where_of(values)),
+            "paper": picture(prepare_probability, quick, confidence_of(values), **where_of(values)),
             "test": partial(self._test, values["resamples"], values["seed"]),
         }
 

@@ -21,7 +21,7 @@ from ..models.relations import RELATIONS
 from ..plots import style
 from ..plots.fit import fitted_curve
 from ..plots.life import prepare_life_stress
-from .analysis import AnalysisPanel, limits, picture
+from .analysis import AnalysisPanel, confidence_of, limits, picture
 from .base import Canvas, Values, dropdown
 from .base.entries import Entry, Fold, read_number
 from .base.staged import Stage
@@ -39,6 +39,11 @@ _RELATION_USES = {
     "power": "voltage, load",
     "log-linear": "any stress",
 }
+_CSS = """<style>
+.stepstress-panel.stepstress-fit .stepstress :is(th, td) { white-space: nowrap }
+.stepstress-panel.stepstress-fit .stepstress :is(th, td):last-child {
+  white-space: normal; text-align: left }
+</style>"""
 
 
 class FitPanel(AnalysisPanel):
@@ -80,34 +85,40 @@ class FitPanel(AnalysisPanel):
         }
         self._last: tuple[object, Fit] | None = None
         super().__init__(controls, Canvas(1, 2, height=330, width_ratios=[2, 1]), method, level)
+        self.add_class("stepstress-fit")
 
     def _top(self) -> list[w.Widget]:
         controls = self.controls
         usual = [controls[name] for name in ("family", "relation", "method", "level")]
         rare = [controls[name] for name in ("resamples", "seed", "ratio")]
-        return [*usual, self._about_method, Fold("More options", rare)]
+        look = w.HTML(_CSS, layout={"display": "none"})
+        return [look, *usual, self._about_method, Fold("More options", rare)]
 
     def _compute(self, values: Values) -> Fit:
         relation = None if values["relation"] == NO_RELATION else values["relation"]
-        options = {"relation": relation, "ratio": read_number(values["ratio"], "Known ratio")}
+        family, ratio = values["family"], read_number(values["ratio"], "Known ratio")
         # The same fit is the same object, so whoever follows it can tell when it has changed.
-        key = list(map(id, self._samples)), values["family"], options
+        key = list(map(id, self._samples)), family, relation, ratio
         if self._last is None or self._last[0] != key:
-            self._last = key, fit(self._samples, values["family"], **options)
+            self._last = key, fit(self._samples, family, relation=relation, ratio=ratio)
         return self._last[1]
 
     def _stages(self, quick: Fit, values: Values) -> dict[str, Stage]:
+        chosen = confidence_of(values)
         # A heavy tail has no mean.
         has_mean = np.isfinite(quick.estimate(mean_life(**use_level(quick))))
         return {
-            "table": limits(quick, list(quick.params), values),
+            "table": limits(quick, list(quick.params), chosen),
             "lives": picture(
-                prepare_life_stress, quick, values, fraction=None if has_mean else 0.5
+                prepare_life_stress, quick, chosen, fraction=None if has_mean else 0.5
             ),
         }
 
     def _draw(self, result: Fit, *axes: Axes) -> None:
         fitted_curve(result, ax=axes[0])
+        if len(result.params) <= 3:
+            said = (f"{name} = {_rounded(value)}" for name, value in result.params.items())
+            axes[0].set_title(f"{result.model.family.capitalize()}: {', '.join(said)}", fontsize=10)
         self._draw_found("lives", axes[1])
         style.shared_legend(*axes)
 
@@ -117,6 +128,10 @@ class FitPanel(AnalysisPanel):
             _, table, notes = table_parts(self._found["table"])
             title += f"; {describe_limits(self.controls['level'].value, 'both')}"
         yield title, table, [*notes, *out_of_reach(result)]
+
+
+def _rounded(value: float) -> str:
+    return f"{value:.4f}" if 0.1 <= abs(value) < 10 else f"{value:.5g}"
 
 
 def usual_family(sample: Sample) -> str:

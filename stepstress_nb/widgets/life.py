@@ -14,7 +14,7 @@ from ..data.errors import DataError
 from ..data.plan import Plan
 from ..inference.fitted import Fit, require_fit
 from ..inference.life import Where, level_name, tested_levels, use_level, usual_quantities
-from ..inference.results import table_parts
+from ..inference.results import Interval, table_parts
 from ..models.binding import bind
 from ..models.quantities import Quantity, life_quantile, reliability
 from ..plots import style
@@ -104,16 +104,16 @@ class LifePanel(AnalysisPanel):
         return wanted
 
     def _stages(self, quick: list[Quantity], values: Values) -> dict[str, Stage]:
-        fit, where = self._fit, where_of(values)
-        curve = picture(prepare_reliability, fit, values, **where)
+        fit, where, chosen = self._fit, where_of(values), confidence_of(values)
+        curve = picture(prepare_reliability, fit, chosen, **where)
         if mission := quick[-1].plan:
-            (method,) = by_method(fit, quick[-1:], confidence_of(values).method)
-            curve = picture(prepare_reliability, fit, {**values, "method": method}, plan=mission)
+            (method,) = by_method(fit, quick[-1:], chosen.method)
+            curve = picture(prepare_reliability, fit, chosen._replace(method=method), plan=mission)
         line = {"stress": where.get("stress"), "fraction": _fraction(values)}
         return {
-            "table": limits(fit, quick, values),
+            "table": limits(fit, quick, chosen),
             "curve": curve,
-            "line": picture(prepare_life_stress, fit, values, **line),
+            "line": picture(prepare_life_stress, fit, chosen, **line),
         }
 
     def _outcome(self, quick: list[Quantity]) -> pd.DataFrame | None:
@@ -137,6 +137,11 @@ class LifePanel(AnalysisPanel):
             notes.append("To reach a stress that was not tested, fit with a life-stress relation.")
         if mission_of(self._fit, values) is None and any(values[name] for name in _MISSION):
             notes.append("The mission counts once it has its stresses, changes and end.")
+        asked = life_quantile(_fraction(values), **where_of(values))
+        row = found.loc[bind(self._fit._structure, asked).label]
+        if row[["low", "high"]].notna().all():
+            said = row["method"], values["level"], values["side"], row.name, row["unit"]
+            yield Interval(row["low"], row["high"], *said)._parts()
         yield title, table.drop(columns=["meaning", *unused]), notes
 
 
@@ -198,7 +203,7 @@ def mission_of(fit: Fit, values: Values) -> Plan | None:
             f"Give it {structure.levels - 1} change time(s) and no stresses."
         )
     try:
-        units = {"stress_unit": structure.stress_unit, "time_unit": structure.time_unit}
+        units: Any = {"stress_unit": structure.stress_unit, "time_unit": structure.time_unit}
         return Plan(changes, end, stresses or None, **units)
     except DataError as error:
         raise DataError(f"In the mission: {error}") from None

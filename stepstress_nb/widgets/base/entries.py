@@ -31,7 +31,7 @@ def read_numbers(text: str, name: str) -> list[float]:
             f'{name}: "{word}" can be read in several ways. Write decimals with a point, leave '
             "out thousands separators, and put a space between numbers."
         )
-    found = []
+    found: list[float] = []
     for word in filter(None, re.split(r"[\s,;]+", text)):
         try:
             value = float(word.replace("−", "-"))
@@ -67,7 +67,7 @@ class Hint(w.HTML):
         self.say(text)
 
     def say(self, text: str, caution: str = "") -> None:
-        look = "line-height:1.45;margin:2px 0;color:var(--jp-ui-font-color2,#666)"
+        look = "line-height:1.45;margin:2px 0;opacity:0.75"
         quiet = f'<div class="{_PLAIN}" style="{look}">{escape(text)}</div>' if text else ""
         self.value = quiet + (message(caution) if caution else "")
         reveal(self, bool(self.value))
@@ -90,6 +90,7 @@ class Fold(w.Accordion):
       padding: 3px 2px; font-weight: normal; color: var(--jp-content-link-color, #0072B2) }
     .stepstress-fold .jupyter-widget-Collapse-contents { border: none; padding: 0 0 4px;
       background: none; overflow: visible }
+    .stepstress-fold .jupyter-widget-Collapse-contents > * { margin: 0 }
     </style>"""
 
     def __init__(self, title: str, parts: Iterable[Any]) -> None:
