@@ -1,7 +1,7 @@
 """The cells of a source as text, before anything is known about their meaning."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +15,8 @@ from ..limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 HEAD = 200
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 
+Cells = Sequence[str]
+
 
 class Stored(str):
     """A cell that its source held as a number, so that its point is surely a decimal point."""
@@ -26,7 +28,7 @@ class Stored(str):
 class Grid:
     """The rows that are not empty, each with its line number in the source."""
 
-    rows: list[list[str]]
+    rows: list[Cells]
     lines: list[int]
     line_word: str = "line"
     separator: str | None = None
@@ -94,8 +96,10 @@ def from_frame(frame: pd.DataFrame) -> Grid:
     grid = Grid([[as_cell(name) for name in names]], [0], "row", has_header=True)
     for line, row in enumerate(zip(*columns, strict=True), 1):
         if any(row):
-            grid.rows.append(list(row))
+            grid.rows.append(row)
             grid.lines.append(line)
+        elif len(row) == 1:
+            raise DataError(f"The value on row {line} is missing. Fill it in, or delete that row.")
     if empty := len(frame) + 1 - len(grid.rows):
         grid.notes.append(f"{empty} row(s) of the DataFrame are empty, and hold no unit.")
     return grid

@@ -1,22 +1,18 @@
 """Decide which column holds what, and ask where a wrong choice would go unnoticed."""
 
-from collections import Counter
-from collections.abc import Mapping
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from ..errors import DataError
 from . import words
 from .grid import HEAD, Grid, listing, quote
+from .header import find_table, require_rows
 from .lists import as_list
 from .numerals import is_number
-from .table import Table, find_table, is_serial, require_rows
+from .overlooked import require_nothing_overlooked
+from .table import Choices, Layout, Table, is_serial
 
-# What a table can hold: time, status, count, cause, and for counted rows start (of an interval),
-# failures and survivors.
-Layout = dict[str, int]
-Choices = Mapping[str, Any]
 _SIGNS = words.OUTCOMES | {"count", "cause"}
 
 
@@ -34,6 +30,8 @@ def sample_table(grid: Grid, choices: Choices, decimal: str | None) -> Table:
 def suits(grid: Grid) -> bool:
     """Whether a sheet looks like a sample, rather than a plan or remarks."""
     table = find_table(grid, _SIGNS)
+    if not table.body or not any(any(map(is_number, row)) for row in grid.rows):
+        return False
     if table.header is None:
         return sum(any(map(is_number, row)) for row in grid.rows) > max(2, len(grid.rows) / 2)
     is_plan = table.having("stress") and not table.having("time", "inspection")
@@ -48,9 +46,7 @@ def choose(table: Table, choices: Choices, inspected: bool, layout: Layout) -> N
                 raise DataError(f"The column {name!r} is given twice. Give it for one option only.")
             layout[option] = column
 
-    def free(*roles: str | None) -> list[int]:
-        columns = table.having(*roles)
-        return [at for at in columns if at not in layout.values() and table.glance(at).size]
+    free = partial(table.unused, layout)
 
     def take(what: str, option: str, columns: list[int]) -> None:
         wanted = what not in layout and choices.get(option) is None
@@ -70,11 +66,12 @@ def choose(table: Table, choices: Choices, inspected: bool, layout: Layout) -> N
     take("count", "count", [at for at in free("count", "number") if _is_count(table, at)])
     if "status" not in layout:
         inspected = inspected or "start" in layout or is_inspected(table)
+        may_count = choices.get("count") is not False
         failures, survivors = free("failed", "failures"), free("survived", "survivors")
         if "count" in layout and table.role(layout["count"]) in ("failed", "failures"):
             failures = [layout.pop("count")]
             layout["failures"] = failures[0]
-        elif failures and _are_counts(table, layout, failures, survivors, inspected):
+        elif failures and may_count and _are_counts(table, layout, failures, survivors, inspected):
             layout["failures"] = table.only(failures, "count") or failures[0]
         if "failures" not in layout:
             take("status", "status", failures or survivors)
@@ -90,15 +87,7 @@ def choose(table: Table, choices: Choices, inspected: bool, layout: Layout) -> N
     elif "count" not in layout:
         take("count", "count", [at for at in free("failures") if table.glance(at).max() > 1])
     take("cause", "cause", free("cause"))
-    name = table.names[layout["time"]]
-    unstated = not {"status", "failures"} & set(layout) and choices.get("status") is None
-    if unstated and words.mentions(name, "censored censoring suspension suspended survivor"):
-        raise DataError(
-            f"The times in {quote(name)} seem to include survivors, but no column says which. "
-            "Add a status column of F and S, or give status=False if only a + marks them."
-        )
-    for column in free(None, "status", "cumulative", "other"):
-        _require_harmless(table, column, layout, choices)
+    require_nothing_overlooked(table, layout, choices)
 
 
 def is_inspected(table: Table) -> bool:
@@ -146,7 +135,7 @@ def _time_column(table: Table, layout: Layout) -> int:
         unknown = free(None, "failed", "failures", *(["other", "stress"] if title else []))
     if len(unknown) == 1 and (len(table.names) == 1 or not is_serial(table.glance(unknown[0]))):
         return unknown[0]
-    example = table.names[(unknown or numeric(list(range(len(table.names)))) or [0])[0]]
+    example = table.names[(unknown or [0])[0]]
     hint = " If a comma is part of a number, give decimal=." if table.header is None else ""
     raise DataError(
         f"It is not clear which of the columns {listing(table.names)} holds the times, counted "
@@ -194,61 +183,23 @@ def _are_counts(
         return False
     if survivors and not np.isnan(table.glance(survivors[0])).any():
         return True
+    if values.size > 2 and values[0] == 1 and (np.diff(values) == 1).all():
+        name = table.names[failures[0]]
+        raise DataError(
+            f"The column {quote(name)} runs 1, 2, 3, so it may only number the failures. If so, "
+            f"give status=False and count=False. If it says how many failed, give count={name!r}."
+        )
     times = table.cells(layout["time"])
     one_row_a_time = len(set(times)) == len(times)
     if table.role(failures[0]) == "failures":
         return bool(np.nanmax(values) > 1) or ("count" not in layout and one_row_a_time)
-    return "count" not in layout and one_row_a_time and (inspected or np.nanmax(values) > 2)
-
-
-def _require_harmless(table: Table, column: int, layout: Layout, choices: Choices) -> None:
-    """Refuse to pass over a column that may well change what the rows mean."""
-    name, role, values = table.names[column], table.role(column), table.glance(column)
-    cells = table.cells(column)
-    texts = set(cells[: 5 * HEAD]) - {""}
-    sizes = {words.unit_size(text) for text in texts}
-    if len(sizes) > 1 and None not in sizes and words.mentions(name, "unit units"):
-        raise DataError(
-            f"The column {quote(name)} gives several units of time: {listing(sorted(texts))}. "
-            "Convert all times to the plan's unit."
-        )
-    no_status = not {"status", "failures"} & set(layout) and choices.get("status") is None
-    no_count = not {"count", "failures"} & set(layout) and choices.get("count") is None
-    if role == "cumulative" and no_status and no_count:
-        raise DataError(
-            f"The column {quote(name)} looks like a running total. Give the number that failed "
-            "at each time, in a column named 'failures'; or count=False if each row is one unit."
-        )
-    worded = any(words.key(text) in words.SURVIVOR - {"c", "r", "s", "ok"} for text in texts)
-    if role == "other" and not (no_status and worded):
-        return
-    whole = bool(((values % 1 == 0) & (values >= 0)).all()) and not is_serial(values)
-    codes = len({words.key(text) for text in texts} | ({""} & set(cells)))
-    binary = codes == 2 or (whole and values.max() <= 1)
-    if no_status and (worded or role == "status" or (binary and max(map(len, texts)) < 20)):
-        if table.header is None and no_count and set(values) == {0, 1}:
-            layout["status"] = column
-            return
-        raise DataError(
-            f"The column {quote(name)} may say which units failed. If so, give status={name!r}; "
-            f"if it holds numbers of units, give count={name!r} and status=False. If it does "
-            "neither and every row is a failure, give status=False and count=False."
-        )
-    if no_count and whole and values.max() > 1:
-        keys = [table.cells(layout[what]) for what in ("time", "status") if what in layout]
-        grouped = Counter(zip(*keys, strict=True)).most_common(1)[0][1] == 1
-        mostly_one = (values <= 1).mean() >= 0.5
-        varied = np.unique(values).size > 1 and np.median(values) < 20
-        if grouped and (mostly_one or varied or table.header is None):
-            raise DataError(
-                f"The column {quote(name)} may say how many units each row stands for. If so, "
-                f"give count={name!r}. If not, give count=False."
-            )
+    many = np.nanmax(values) > 2 and words.mentions(table.names[failures[0]], "failed")
+    return "count" not in layout and one_row_a_time and (inspected or many)
 
 
 def _require_real_names(table: Table) -> None:
-    for name in table.names:
-        if is_number(name) and not name.isdigit():
+    for position, name in enumerate(table.names):
+        if is_number(name) and name != str(position):
             raise DataError(
                 f"The column name {quote(name)} looks like the first row of data. Give the file "
                 "itself, or make the DataFrame with header=None."

@@ -52,6 +52,8 @@ def _is_list(table: Table) -> bool:
     down = np.concatenate(columns)
     # Labels, status codes and counts betray a table.
     coded = any(is_serial(c) or (c.size > 1 and set(c) <= {0, 1, 2}) for c in columns)
+    wholes = [c == np.floor(c) for c in columns if c.size > 1]
+    coded = coded or (width < 4 and any(map(np.all, wholes)) and not all(map(np.any, wholes)))
     if not (across[1:] < across[:-1]).any():
         return width > 3 or not coded
     if coded or width == 2 or any(np.unique(c).size <= c.size / 2 for c in columns):

@@ -17,7 +17,7 @@ _OTHER = {".": ",", ",": "."}
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
-    group, point = f"[{_OTHER[mark]}{_SPACERS}]", re.escape(mark)
+    group, point = f"[{_OTHER[mark]}{_SPACERS}]", "[.．]" if mark == "." else mark
     # Groups are of three digits, or as in India of two before the last three.
     grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})++|[1-9]\d?(?:,\d\d(?=,))++,\d{{3}}"
     if mark == ",":
@@ -30,7 +30,7 @@ def _pattern(mark: str) -> re.Pattern[str]:
 
 _PATTERNS = {mark: _pattern(mark) for mark in _OTHER}
 _TO_PYTHON = {
-    mark: str.maketrans({mark: ".", "−": "-", **dict.fromkeys(_OTHER[mark] + _SPACERS)})
+    mark: str.maketrans({mark: ".", "．": ".", "−": "-", **dict.fromkeys(_OTHER[mark] + _SPACERS)})
     for mark in _OTHER
 }
 
@@ -117,9 +117,11 @@ class Numerals:
         if any(" " in cell for cell in texts):
             self.notes.append("Spaces inside numbers were read as separating thousands.")
         table = _TO_PYTHON[mark]
-        values = np.array(
-            [float(cell if type(cell) is Stored else cell.translate(table)) for cell in cells]
-        )
+        if re.search(f"[{_OTHER[mark]}{_SPACERS}−．]", "".join(texts)):
+            plain = (cell if type(cell) is Stored else cell.translate(table) for cell in cells)
+        else:
+            plain = (cell.replace(",", ".") for cell in cells)  # several times faster
+        values = np.fromiter(map(float, plain), float, len(cells))
         if not np.isfinite(values).all():
             at = int(np.isfinite(values).argmin())
             raise DataError(f"{quote(cells[at])} on {place(at)} is not finite. Correct that cell.")

@@ -1,6 +1,7 @@
 """Read a plan from a table of steps."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from itertools import accumulate
 
@@ -12,9 +13,10 @@ from ..limits import MAX_STEPS
 from ..plan import Plan
 from . import words
 from .grid import Grid, listing
+from .header import find_table, require_rows
 from .restore import is_saved, saved_table
 from .sources import Source, fetch, load
-from .table import Table, find_table, require_rows
+from .table import Table
 
 _OPEN = words.MISSING | {"", "inf", "infinity", "∞", "until failure", "to failure", "open"}
 _LENGTHS = ("duration", "dwell")
@@ -70,7 +72,7 @@ def read_plan(
                 columns[option] = column
     timed = {option: at for option, at in columns.items() if option != "stress"}
     if not timed or (set(timed) == {"start"} and table.having("time")):
-        example = table.names[(table.having("time") or [-1])[0]]
+        example = next((table.names[at] for at in table.having("time", None)), "name")
         raise DataError(
             f"None of the columns {listing(table.names)} is plainly a duration or an end time. "
             f"Give duration={example!r} if it says how long each step lasts, or end={example!r} "
@@ -105,16 +107,15 @@ def _plan(table: Table, timed: dict[str, int], stress: int | None) -> Plan:
     if set(timed) == {"duration"}:
         _require_steps_in_order(table)
     ends = _ends(table, timed)
-    stress_unit = None
-    if stress is not None and (stress_unit := words.unit(table.names[stress])):
-        stress_unit = words.stress_unit(stress_unit) or stress_unit
-    return Plan(
-        ends[:-1],
-        float(ends[-1]),
-        None if stress is None else table.numbers(stress),
-        stress_unit=stress_unit,
-        time_unit=_time_unit([table.names[column] for column in timed.values()]),
-    )
+    stresses, stress_unit = None, None
+    if stress is not None:
+        stresses = table.numbers(stress, table.without_unit(stress)[0])
+        stress_unit = _unit(table, [stress], words.stress_unit)
+        stress_unit = stress_unit and (words.stress_unit(stress_unit) or stress_unit)
+    time_unit = _unit(table, list(timed.values()), words.unit_size)
+    if time_unit and words.unit_size(time_unit):
+        time_unit = time_unit.lower()
+    return Plan(ends[:-1], float(ends[-1]), stresses, stress_unit=stress_unit, time_unit=time_unit)
 
 
 def _require_steps_in_order(table: Table) -> None:
@@ -132,7 +133,7 @@ def _ends(table: Table, timed: dict[str, int]) -> Floats:
     """When each step ends, on which all the columns that tell must agree."""
     found: list[tuple[int, Floats]] = []
     for option, column in timed.items():
-        cells = table.cells(column)
+        cells, _ = table.without_unit(column)
         endless = option != "start" and cells[-1].lower() in _OPEN
         values = table.numbers(column, cells[:-1] if endless else cells)
         if option == "start":
@@ -165,8 +166,11 @@ def _ends(table: Table, timed: dict[str, int]) -> Floats:
     return longest if longest.size == len(table.body) else np.append(longest, np.inf)
 
 
-def _time_unit(headers: list[str]) -> str | None:
-    units = [unit for unit in map(words.unit, headers) if unit]
-    if len({words.unit_size(unit) or unit.casefold() for unit in units}) > 1:
-        raise DataError(f"The columns {listing(headers)} are in different units. Use one unit.")
+def _unit(table: Table, columns: list[int], meaning: Callable[[str], object]) -> str | None:
+    """The one unit that the headers and cells of these columns give."""
+    headers = [table.names[column] for column in columns]
+    found = [*map(words.unit, headers), *(table.without_unit(column)[1] for column in columns)]
+    units = [unit for unit in found if unit]
+    if len({meaning(unit) or unit.casefold() for unit in units}) > 1:
+        raise DataError(f"{listing(headers)} give different units: {listing(units)}. Use one unit.")
     return units[0] if units else None

@@ -6,6 +6,7 @@ from ..errors import DataError
 from ..plan import Plan
 from ..saved import HEADER
 from . import layout, workbook
+from .grid import Cells
 from .restore import is_saved, saved_table
 from .samples import suits
 from .sources import Source, fetch, load
@@ -64,6 +65,6 @@ def preview(
     return found
 
 
-def _show(found: Preview, names: list[str], rows: list[list[str]]) -> None:
+def _show(found: Preview, names: list[str], rows: list[Cells]) -> None:
     found.columns = list(map(str, names))
     found.rows = [[*map(str, row), *[""] * len(names)][: len(names)] for row in rows]

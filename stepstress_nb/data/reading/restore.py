@@ -110,6 +110,9 @@ def _settings(grid: Grid, span: range) -> tuple[dict[str, Any], Numerals]:
     for at in span:
         label, value, *rest = [*grid.rows[at], ""]
         key = label.lstrip("# ").lower()
+        if key in ("name", "source", "notes") and value.startswith("[") and any(rest):
+            # The quotes around a text with commas were lost.
+            value, rest = ", ".join(filter(None, [value, *rest])), []
         if key not in _KEYS or any(rest) or (key in found and key not in (*_LISTS, "notes")):
             raise DataError(f"{quote(label)} on {grid.place(at)} is not a valid setting. {_REMEDY}")
         found[key].append((value, grid.place(at)))

@@ -15,10 +15,10 @@ from ..limits import MAX_UNITS
 from ..plan import Plan
 from . import words
 from .grid import quote
-from .layout import Layout, is_inspected, is_running_total
+from .layout import is_inspected, is_running_total
 from .numerals import without_survivor_sign
 from .status import failed_flags
-from .table import Table
+from .table import Layout, Table
 
 _NO_END = words.MISSING | {"", "inf", "+inf", "infinity", "∞"}
 
@@ -39,8 +39,8 @@ def read_rows(table: Table, layout: Layout, plan: Plan, failed_code: Any) -> Row
     cells = _without_unit(table, column, plan)
     starts = _starts(table, layout["start"], plan) if "start" in layout else None
     if starts is None:
-        bare = [without_survivor_sign(cell) for cell in cells]
-        marked = np.array([a is not b and a != b for a, b in zip(bare, cells, strict=True)])
+        marked = np.array([cell[-1:] == "+" or cell[:1] == ">" for cell in cells])
+        bare = list(map(without_survivor_sign, cells)) if marked.any() else cells
     else:
         # An interval with no end holds the units that were still working at its start.
         marked = np.array([cell.lower() in _NO_END for cell in cells])
@@ -100,19 +100,11 @@ def read_rows(table: Table, layout: Layout, plan: Plan, failed_code: Any) -> Row
 
 def _without_unit(table: Table, column: int, plan: Plan) -> list[str]:
     """The cells of the time column, once its unit is known not to contradict the plan's."""
-    name, cells = table.names[column], table.cells(column)
-    units = [words.unit(name)]
-    suffix = re.search(r"(?<=\d) ?([A-Za-z]+)$", cells[0][-30:])
-    if suffix and words.unit_size(suffix[1]):
-        ending = suffix[1]
-        table.require(
-            [re.fullmatch(rf".*\d ?{ending}", cell) is not None for cell in cells],
-            column,
-            f"is not in {ending!r} like the first time. Give every time as a plain number.",
-        )
-        cells = [cell.removesuffix(ending).rstrip() for cell in cells]
-        units.append(ending)
-    for unit in filter(None, units):
+    name = table.names[column]
+    cells, suffix = table.without_unit(column)
+    if suffix and not words.unit_size(suffix):
+        raise DataError(f"The column {quote(name)} is in {suffix!r}, which is no time. Give time=.")
+    for unit in filter(None, [words.unit(name), suffix]):
         own, planned = words.unit_size(unit), words.unit_size(plan.time_unit or "")
         if own and planned and own != planned:
             raise DataError(

@@ -12,6 +12,7 @@ from .plans import read_plan
 from .restore import is_saved, restore
 from .rows import read_rows
 from .sources import Source, fetch, load
+from .table import Layout
 
 
 def read_sample(
@@ -73,7 +74,7 @@ def read_sample(
             "read_sample(source, Plan(change_times=[5], end_time=6))."
         )
     table = layout.sample_table(grid, choices, decimal)
-    columns: layout.Layout = {}
+    columns: Layout = {}
     layout.choose(table, choices, bool(plan.inspection_times), columns)
     table.report(columns)
     rows = read_rows(table, columns, plan, failed_code)

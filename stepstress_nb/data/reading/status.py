@@ -58,8 +58,11 @@ def failed_flags(
     elif not unknown:
         reason = "going by the words"
     elif "" in unknown:
-        raise refuse("", "leaves the status open. Fill it in, or give failed_code= if every "
-                     "empty cell stands for a survivor.")  # fmt: skip
+        raise refuse(
+            "",
+            "leaves the status open. Fill it in. If the column is left empty on purpose, give the "
+            'mark for a failure as failed_code=, or failed_code="" if empty cells are failures.',
+        )
     elif (
         set(unknown) == {"yes"}
         and table.role(column) not in ("survived", "survivors")
@@ -92,10 +95,8 @@ def _key(cell: str) -> str:
 
 
 def _given_codes(failed_code: Any, codes: dict[str, str]) -> set[str]:
-    several = isinstance(failed_code, list | tuple | set | frozenset | np.ndarray)
-    given = {
-        _key(as_cell(code)) for code in (np.ravel(list(failed_code)) if several else [failed_code])
-    }
+    several = isinstance(failed_code, list | tuple | set | frozenset) or np.ndim(failed_code) == 1
+    given = {_key(as_cell(code)) for code in (failed_code if several else [failed_code])}
     # 1, True and yes are one code, however the file spells it.
     for same in (words.YES, words.NO | {"f"} if "t" in codes else words.NO):
         if given & same and not given & same & set(codes):

@@ -33,6 +33,13 @@ def split(text: str, decimal: str | None) -> Grid:
         separator = _separator(text, decimal)
     require_size(cells=text.count(separator[0]) + text.count("\n"))
     grid = _by_spaces(text, separator) if separator[0] == " " else _by_mark(text, separator)
+    # A converter may change the separator of a saved sample's table and copy its comments.
+    table = re.search(r"(?im)^time([,;\t|])status\1", text) if text.startswith(MARKER) else None
+    if table and table[1] != separator:
+        other = _by_mark(text, table[1])
+        again = dict(zip(other.lines, other.rows, strict=True))
+        for at, (line, row) in enumerate(zip(grid.lines, grid.rows, strict=True)):
+            grid.rows[at] = row if row[0].startswith("#") else again.get(line, row)
     if separator != _WHOLE_LINE:
         grid.separator = separator[0]
         grid.notes.append(f"Cells are separated by {_NAMES.get(separator[0], repr(separator))}.")
@@ -128,9 +135,10 @@ def _by_mark(text: str, separator: str) -> Grid:
         for row in reader:
             if reader.line_num > line:
                 _require_no_swallowed_rows(row, mark, line)
-            row = list(map(str.strip, row))
-            if any(row):
-                grid.rows.append(row)
+            # The garbage collector soon stops watching tuples, which matters for long files.
+            cells = tuple(map(str.strip, row))
+            if any(cells):
+                grid.rows.append(cells)
                 grid.lines.append(line)
             line = reader.line_num + 1
     except csv.Error:

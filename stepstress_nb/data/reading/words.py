@@ -18,12 +18,14 @@ SURVIVOR = _set(
     "survived survivor surviving survival running stillrunning unfailed nofailure nofail notfailed "
     "nonfailure didnotfail removed withdrawn working alive ok pass passed runout zensiert intakt"
 )
+STATUSES = FAILURE | SURVIVOR
 YES, NO = _set("1 yes y true t ja wahr oui vrai"), _set("0 no n false nein falsch non faux")
 MISSING = _set("- – — * . na n/a #n/a nan null none")
 
 TIMES = _set("time duration inspection start end dwell")
 OUTCOMES = _set("status failed failures survived survivors")
 
+_NARROW = str.maketrans("（）［］／", "()[]/")
 _SECONDS = {
     1e-3: "ms msec milliseconds",
     1: "s sec secs second seconds",
@@ -50,6 +52,7 @@ _TIME = _UNIT_WORDS | _set(
 _FILLER = _set("of to at the in on or test tested and for per is has was h")
 _NUMBER = _set("number num no nr n count counts qty quantity")
 _THINGS = _set("units items samples specimens parts devices pieces pcs")
+_ONE_THING = _set("unit item sample specimen part device")
 _FAILED = FAILURE - {"f", "exact"} | _set("failures failing deaths events observed ausfalle")
 _SURVIVED = SURVIVOR - _set("s c r rc cens censor survival") | _set(
     "suspensions survivors removals withdrawals"
@@ -60,7 +63,7 @@ _STRESS = _set(
 )
 _OTHER = _set(
     "id serial sn date timestamp clock stamp step stage comment comments note notes remark remarks "
-    "operator lot batch chamber rack slot position channel index unnamed name group"
+    "order rank operator lot batch chamber rack slot position channel index unnamed name group"
 )
 
 
@@ -80,7 +83,7 @@ def _tokens(text: str) -> list[str]:
 
 def bare(header: str) -> str:
     """A header without what stands in brackets."""
-    return re.sub(r"[(\[][^()\[\]]*[)\]]", " ", header[:200]).strip()
+    return re.sub(r"[(\[][^()\[\]]*[)\]]", " ", header[:200].translate(_NARROW)).strip()
 
 
 def mentions(header: str, words: str) -> bool:
@@ -107,7 +110,8 @@ def role(header: str) -> str | None:
         return "cumulative"
     if timed and found & _set("since from") and "start" in found and not found & _OTHER:
         return "time"
-    if timed and found & _set("since between after"):
+    within = "at" in found and bool(found & _set("stress level"))
+    if timed and (within or found & _set("since between after")):
         return "dwell"
     if found & _set("start starts started begin from lower left beginn von") or (
         "last" in found and found & _set("inspected inspection good")
@@ -137,12 +141,16 @@ def role(header: str) -> str | None:
         return "cause"
     if found & _OTHER:
         return "other"
-    counted = bool(found & (_NUMBER | _THINGS)) or header.startswith("#")
+    counted = bool(found & (_NUMBER | _THINGS)) or "#" in header
     failed, survived = bool(found & _FAILED), bool(found & _SURVIVED)
     if key(header) in SURVIVOR - _set("s c r rc cens censor survival"):
         failed, survived = False, True
-    elif "not" in found and failed != survived:
+    elif found & _set("not non never without") and failed != survived:
         failed, survived = survived, failed
+    # 'Failure no.' and 'Failed unit' are labels, unlike 'No. of failures' and 'Failed units'.
+    label = counted and "failure" in found and not found & _set("count counts qty quantity")
+    if (label and not survived) or (failed and tokens[-1] in _ONE_THING):
+        return "other"
     if failed != survived and not found & _set("type code status state"):
         plural = any(word.endswith("s") for word in found & (_FAILED | _SURVIVED))
         if failed:
@@ -163,14 +171,14 @@ def role(header: str) -> str | None:
         return "status"
     if len(core) == 1 and core <= _THINGS | _set("n number num"):
         return "number"
-    if header == "#" or core & _set("no nr unit item sample specimen part device row run obs"):
+    if header == "#" or core & (_ONE_THING | _set("no nr row run obs")):
         return "other"
     return None
 
 
 def unit(header: str) -> str | None:
     """The unit in 'Time [h]', 'Time / h', 'time_h', 'Voltage in kV' or 'Hours'."""
-    header = header[:200]
+    header = header[:200].translate(_NARROW)
     if found := re.search(r"[(\[]([^()\[\]]+)[)\]]", header):
         return found[1].strip().removeprefix("in ")
     if found := re.search(r"(?:[/,]| in )([^/,]+)$", header):

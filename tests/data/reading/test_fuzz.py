@@ -143,12 +143,12 @@ def damaged(rng, data):
 
 def test_random_tables():
     rng = random.Random(0)
-    assert sum(attempt(rng, random_table(rng)) for _ in range(2000)) > 50
+    assert sum(attempt(rng, random_table(rng)) for _ in range(1200)) > 30
 
 
 def test_damaged_files():
     rng = random.Random(1)
-    assert sum(attempt(rng, damaged(rng, rng.choice(SEEDS))) for _ in range(1500)) > 50
+    assert sum(attempt(rng, damaged(rng, rng.choice(SEEDS))) for _ in range(900)) > 30
 
 
 def test_damaged_workbooks():

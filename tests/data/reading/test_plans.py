@@ -15,6 +15,8 @@ def read(text, **options):
     [
         "Stress (°C),Duration (h) / 20,0.1 / 50,0.2 / 80.5,0.3",
         "Step;Temp [deg C];Hold time [h] / 1;20;0,1 / 2;50;0,2 / 3;80,5;0,3 / Total;;0,6",
+        "TEMP（°C）,DURATION (H) / 20,0.1 / 50,0.2 / 80.5,0.3",
+        "Stress,Duration / 20 °C,0.1 h / 50 °C,0.2 h / 80.5 °C,0.3 h",
         "temperature_C,end_time_h / 20,0.1 / 50,0.3 / 80.5,0.6",
         "From,To,Temperature / h,h,°C / 0,0.1,20 / 0.1,0.3,50 / 0.3,0.6,80.5",
         "Oven (C),Start (h),Step duration (h) / 20,0,0.1 / 50,0.1,0.2 / 80.5,0.3,0.3",
@@ -50,6 +52,7 @@ def test_a_column_of_times_needs_a_meaning():
         ("stress,duration (h),end (min) / 1,5,5", "different units"),
         ("step,stress,duration / 2,1,5 / 1,2,4", "line 3"),
         ("volts,temp,duration / 1,20,5", "stress="),
+        ("stress,duration / 1,5 h / 2,30 min", "line 3"),
         ("x,duration / 1,5", "stress='x'"),
         ("stress,duration" + " / 1,1" * 201, "limit"),
     ],

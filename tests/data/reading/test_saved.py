@@ -84,6 +84,12 @@ def test_after_a_spreadsheet_saved_it_again(separator, mark, encoding):
     assert whole(ss.read_sample(file.getvalue().encode(encoding))) == whole(SAMPLE)
 
 
+def test_after_a_converter_changed_the_table_and_copied_the_comments():
+    lines = SAMPLE.to_csv().replace('"[Lamps, lot \\u00237]"', "[Lamps, lot \\u00237]").splitlines()
+    text = "\n".join(line if line[0] == "#" else line.replace(",", ";") for line in lines)
+    assert whole(ss.read_sample(text)) == whole(SAMPLE)
+
+
 def test_pandas_reads_the_rows():
     frame = pd.read_csv(io.StringIO(SAMPLE.to_csv()), comment="#")
     assert frame["count"].tolist() == SAMPLE.counts.tolist()
