@@ -12,7 +12,7 @@ from ..models.families.geometric import CERTAIN_RATE
 from ..models.scheme import Scheme
 from ..models.structure import Structure
 from .likelihood import Likelihood, Totals
-from .newton import Maximum, maximise, positive_inverse
+from .newton import Maximum, Objective, maximise, positive_inverse
 from .starts import first_guess, per_level
 
 #: The coordinate of a geometric mean of one cycle, the only estimate that can lie on a bound.
@@ -27,6 +27,8 @@ class Estimates:
     likelihood: Likelihood
     points: Floats
     exists: Flags
+    #: The failures are so few or so lopsided that the likelihood may have several peaks.
+    sparse: Flags
     #: Newton's method leaves the value and Hessian behind; a closed form leaves them for later.
     climb: Maximum | None = None
 
@@ -36,7 +38,8 @@ class Estimates:
         failures, time = level_totals(likelihood)
         exists = failures.min(axis=1) > 0
         means = np.where(failures > 0, time / np.maximum(failures, 1), 1.0)
-        return cls(tuple(schemes), likelihood, likelihood.structure.family.log_scale(means), exists)
+        points = likelihood.structure.family.log_scale(means)
+        return cls(tuple(schemes), likelihood, points, exists, np.zeros_like(exists))
 
     @property
     def structure(self) -> Structure:
@@ -44,8 +47,8 @@ class Estimates:
 
     def take(self, rows: Ints) -> "Estimates":
         climb = self.climb and Maximum(*(part[rows] for part in self.climb))
-        likelihood = self.likelihood.take(rows)
-        return Estimates(self.schemes, likelihood, self.points[rows], self.exists[rows], climb)
+        parts = self.points[rows], self.exists[rows], self.sparse[rows]
+        return Estimates(self.schemes, self.likelihood.take(rows), *parts, climb)
 
     @cached_property
     def loglik(self) -> Floats:
@@ -93,17 +96,36 @@ def estimate(
     if has_closed_form(likelihood):
         return Estimates.closed_form(schemes, likelihood)
 
-    start, possible = first_guess(structure, batches)
+    start, possible, sparse = first_guess(structure, batches)
     if near is not None:
         start = off_bound(structure, near)
     # Newton's last step doubles the digits, so resamples are still right to about 1e-6.
     climb = maximise(
         likelihood, np.where(possible[:, None], start, np.nan), 1e-7 if near is None else 1e-3
     )
+    if near is None:
+        try_other_shapes(likelihood, start, sparse & possible, climb)
     if structure.family.discrete and structure.ratio:
         certain = climb.settled & ~climb.found & (climb.points[:, 0] < -np.log(15))
         climb.points[certain], climb.found[certain] = BOUND, True
-    return Estimates(tuple(schemes), likelihood, climb.points, climb.found, climb)
+    return Estimates(tuple(schemes), likelihood, climb.points, climb.found, sparse, climb)
+
+
+def try_other_shapes(objective: Objective, start: Floats, doubted: Flags, best: Maximum) -> Ints:
+    """Climb again from far-apart shapes. Put what is higher in `best`, and return those rows."""
+    rows = np.flatnonzero(doubted)
+    if not rows.size:
+        return rows
+    shifts = np.array([-4.0, -2.0, 2.0, 4.0])
+    repeated = rows.repeat(shifts.size)
+    starts = start[repeated]
+    starts[:, -1] += np.tile(shifts, rows.size)
+    other = maximise(objective.take(repeated), starts)
+    highest = other.value.reshape(rows.size, -1).argmax(axis=1) + shifts.size * np.arange(rows.size)
+    higher = other.value[highest] > best.value[rows] + 1e-6
+    for ours, theirs in zip(best, other, strict=True):
+        ours[rows[higher]] = theirs[highest[higher]]
+    return rows[higher]
 
 
 def off_bound(structure: Structure, points: Floats) -> Floats:

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..data.checks import Floats, Ints
 from ..models.target import Target
-from .estimates import Estimates, off_bound
+from .estimates import Estimates, off_bound, try_other_shapes
 from .likelihood import Curve, Likelihood
-from .newton import maximise
+from .newton import Maximum, maximise
 
 # Cores are logarithms. A limit beyond this factor, exp(100), is taken not to exist.
 _REACH = 100.0
@@ -21,6 +21,7 @@ _REACH = 100.0
 # Being still inside on such a ridge, this far out, also counts as having no limit.
 _RIDGE_REACH = 7.0
 _MOST_MOVES, _MOST_UNSETTLED = 80, 8
+_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -37,79 +38,96 @@ class _Anchored:
     def __call__(self, points: Floats) -> Curve:
         value, gradient, hessian = self.likelihood(points)
         uses = self.target.uses
-        with np.errstate(all="ignore"):
-            core, slope, bend = self.target.core_derivatives(points)
-            pull = self.stiffness * (core - self.anchor)
-            gradient[:, uses] -= pull[:, None] * slope
-            hessian[:, uses[:, None], uses] -= (
-                self.stiffness[:, None, None] * slope[:, :, None] * slope[:, None, :]
-                + pull[:, None, None] * bend
-            )
-            return Curve(value - 0.5 * pull * (core - self.anchor), gradient, hessian)
+        core, slope, bend = self.target.core_derivatives(points)
+        pull = self.stiffness * (core - self.anchor)
+        gradient[:, uses] -= pull[:, None] * slope
+        hessian[:, uses[:, None], uses] -= (
+            self.stiffness[:, None, None] * slope[:, :, None] * slope[:, None, :]
+            + pull[:, None, None] * bend
+        )
+        return Curve(value - 0.5 * pull * (core - self.anchor), gradient, hessian)
+
+    def read(self, best: Maximum, top: Floats) -> tuple[Floats, Floats]:
+        """The core at the maximum, and the root of the deviance there."""
+        core = self.target.core(best.points)
+        deviance = 2 * (top - best.value) - self.stiffness * (core - self.anchor) ** 2
+        return core, np.where(np.isfinite(deviance), np.sqrt(np.maximum(deviance, 0)), np.inf)
 
 
 def profile_cores(estimates: Estimates, target: Target, z: Floats) -> Floats:
     """The cores at which the signed root of the deviance is each of `z`: (len(z), samples)."""
     size = len(estimates.points)
-    tiled = np.tile(np.arange(size), z.size)
-    start = off_bound(estimates.structure, estimates.points)
     with np.errstate(all="ignore"):
-        centre, slope, _ = target.core_derivatives(start)
-        covariance = estimates.covariance[:, target.uses[:, None], target.uses]
-        error = np.sqrt(np.einsum("bp,bpq,bq->b", slope, covariance, slope))
-        at_estimate = target.core(estimates.points)
-    fixed = ~slope.any(axis=1) | np.isinf(centre)
-    error = np.where(error > 0, error, 1.0)[tiled]
-    centre, inside_points, top = centre[tiled], start[tiled], estimates.loglik[tiled]
-    side, wanted = np.repeat(np.sign(z), size), np.repeat(np.abs(z), size)
-    stiffness = 10 / error**2
+        search = _Search(estimates, target, np.tile(np.arange(size), z.size), np.repeat(z, size))
+        rows = np.flatnonzero(search.needed)
+        for _ in range(_MOST_MOVES):
+            if rows.size:
+                rows = search.move(rows)
+    return search.limits.reshape(z.size, size)
 
-    # The search is over the anchor's distance from the estimate. The limit lies between the
-    # farthest distance known to be inside and the nearest known to be outside.
-    inside, outside = np.zeros(tiled.size), np.full(tiled.size, np.inf)
-    distance = np.minimum(1.1 * wanted * error, 2 + error)
-    limits = side * np.where(side == 0, 0.0, np.inf)
-    known = fixed[tiled] | (wanted < 1e-6)
-    limits[known] = at_estimate[tiled][known]
-    points, rows = inside_points.copy(), np.flatnonzero(~known)
-    unsettled = np.zeros(tiled.size, dtype=np.int64)
-    for _ in range(_MOST_MOVES):
-        if not rows.size:
-            break
-        anchor = centre[rows] + side[rows] * distance[rows]
-        objective = _Anchored(
-            estimates.likelihood.take(tiled[rows]), target, anchor, stiffness[rows]
-        )
-        best = maximise(objective, points[rows], 1e-6)
-        with np.errstate(all="ignore"):
-            core = target.core(best.points)
-            lag = side[rows] * (anchor - core)
-            root = np.sqrt(2 * np.maximum(top[rows] - best.value, 0) - stiffness[rows] * lag**2)
-            root = np.where(np.isfinite(best.value), np.nan_to_num(root), np.inf)
-            # The profile's slope is stiffness * lag, which gives Newton's step on the root.
-            onward = (wanted[rows] - root) * root / (stiffness[rows] * lag)
-            proposed = distance[rows] + onward + lag * (wanted[rows] / root - 1)
+
+class _Search:
+    """One search for each pair of a sample and a z, over the anchor's distance from the estimate.
+
+    The limit lies between the farthest distance known to be `inside` and the nearest known to be
+    `outside`. `limits` holds the core at the latter, so giving up is never too narrow.
+    """
+
+    def __init__(self, estimates: Estimates, target: Target, sample: Ints, z: Floats) -> None:
+        self.fits, self.target = estimates.take(sample), target
+        self.side, self.wanted = np.sign(z), np.abs(z)
+        self.points = off_bound(estimates.structure, self.fits.points).copy()
+        self.centre, slope, _ = target.core_derivatives(self.points)
+        covariance = estimates.covariance[sample][:, target.uses[:, None], target.uses]
+        error = np.sqrt(np.einsum("bp,bpq,bq->b", slope, covariance, slope))
+        self.error = np.where(error > 0, error, 1.0)
+
+        self.needed = slope.any(axis=1) & np.isfinite(self.centre) & (self.wanted > 1e-6)
+        self.limits = np.where(self.needed, self.side * np.inf, target.core(self.fits.points))
+        self.distance = np.minimum(1.1 * self.wanted * self.error, 2 + self.error)
+        self.inside, self.outside = np.zeros(z.size), np.full(z.size, np.inf)
+        self.inside_points = self.points.copy()
+        self.unsettled = np.zeros(z.size, dtype=np.int64)
+
+    def move(self, rows: Ints) -> Ints:
+        """Climb at the anchors of `rows`, choose their next ones, and return the unfinished."""
+        side, wanted, distance = self.side[rows], self.wanted[rows], self.distance[rows]
+        anchor, stiffness = self.centre[rows] + side * distance, 10 / self.error[rows] ** 2
+        objective = _Anchored(self.fits.likelihood.take(rows), self.target, anchor, stiffness)
+        best, core, root = self._climb(objective, rows)
 
         # A climb that did not settle may have stopped short, so it proves nothing outside.
-        within = root < wanted[rows]
+        within = root < wanted
         beyond = ~within & best.settled
-        inside[rows[within]], outside[rows[beyond]] = distance[rows[within]], distance[rows[beyond]]
-        inside_points[rows[within]] = best.points[within]
-        close = best.settled & (np.abs(root - wanted[rows]) < 0.3)
-        points[rows] = np.where(close[:, None], best.points, inside_points[rows])
-        limits[rows[beyond]] = core[beyond]
-        met = best.settled & (np.abs(root - wanted[rows]) < 1e-5) & np.isfinite(onward)
-        limits[rows[met]] = (core + side[rows] * onward)[met]
+        self.unsettled[rows] += ~best.settled
+        self.inside[rows[within]] = distance[within]
+        self.inside_points[rows[within]] = best.points[within]
+        self.outside[rows[beyond]], self.limits[rows[beyond]] = distance[beyond], core[beyond]
+        close = best.settled & (np.abs(root - wanted) < 0.3)
+        self.points[rows] = np.where(close[:, None], best.points, self.inside_points[rows])
 
-        low, high = inside[rows], np.where(within | beyond, outside[rows], distance[rows])
-        farthest = np.where(np.isfinite(high), high, 2.5 * distance[rows])
-        fallback = np.where(np.isfinite(high), (low + high) / 2, farthest)
+        # The profile's slope is stiffness * lag, which gives Newton's step on the root.
+        lag = side * (anchor - core)
+        onward = (wanted - root) * root / (stiffness * lag)
+        met = best.settled & (np.abs(root - wanted) < _TOLERANCE) & np.isfinite(onward)
+        self.limits[rows[met]] = (core + side * onward)[met]
+
+        low, high = self.inside[rows], np.where(within, self.outside[rows], distance)
+        farthest = np.where(np.isfinite(high), high, 2.5 * distance)
+        proposed = distance + onward + lag * (wanted / root - 1)
         usable = best.settled & (proposed > low) & (proposed < farthest)
-        distance[rows] = np.where(usable, proposed, fallback)
-        far = low > _REACH + 0.2 * wanted[rows] * error[rows]
-        on_ridge = ~best.settled & (side[rows] * (core - centre[rows]) > _RIDGE_REACH)
-        unsettled[rows] += ~best.settled
-        # Giving up leaves the nearest value known to be outside, or none: never too narrow.
-        stuck = (unsettled[rows] >= _MOST_UNSETTLED) | (high - low < 1e-9 * low)
-        rows = rows[~(met | stuck | (within & np.isinf(high) & (far | on_ridge)))]
-    return limits.reshape(z.size, size)
+        self.distance[rows] = np.where(usable, proposed, np.minimum((low + high) / 2, farthest))
+
+        far = low > _REACH + 0.2 * wanted * self.error[rows]
+        on_ridge = ~best.settled & (distance - lag > _RIDGE_REACH)
+        stuck = (self.unsettled[rows] >= _MOST_UNSETTLED) | (high - low < 1e-9 * low)
+        return rows[~(met | stuck | (np.isinf(high) & (far | on_ridge)))]
+
+    def _climb(self, objective: _Anchored, rows: Ints) -> tuple[Maximum, Floats, Floats]:
+        best, top = maximise(objective, self.points[rows], 1e-6), self.fits.loglik[rows]
+        core, root = objective.read(best, top)
+        # Before a limit is accepted, look for a higher branch than the one that was followed.
+        doubted = self.fits.sparse[rows] & (np.abs(root - self.wanted[rows]) < _TOLERANCE)
+        changed = rows[try_other_shapes(objective, self.fits.points[rows], doubted, best)]
+        self.outside[changed], self.limits[changed] = np.inf, self.side[changed] * np.inf
+        return (best, *objective.read(best, top)) if changed.size else (best, core, root)

@@ -29,8 +29,9 @@ def failures_by_step(batch: Batch) -> Floats:
     return failures
 
 
-def first_guess(structure: Structure, batches: Sequence[Batch]) -> tuple[Floats, Flags]:
-    """A start for each sample, and whether it has the failures that an estimate needs."""
+def first_guess(structure: Structure, batches: Sequence[Batch]) -> tuple[Floats, Flags, Flags]:
+    """For each sample a start, whether it has the failures that an estimate needs, and whether
+    they are sparse. Second peaks were seen only with a shape and steps of few failures."""
     by_group = [failures_by_step(batch) for batch in batches]
     failures = np.hstack(by_group)
     time = np.hstack([batch.totals()[1] for batch in batches])
@@ -47,4 +48,5 @@ def first_guess(structure: Structure, batches: Sequence[Batch]) -> tuple[Floats,
     start = np.zeros((len(failures), structure.size))
     solved = np.linalg.solve(normal, ((weight * log_mean) @ matrix)[..., None])
     start[:, : structure.scales] = solved[..., 0]
-    return start, needed.min(axis=1) > 0
+    sparse = np.count_nonzero(failures >= 5, axis=1) < structure.scales
+    return start, needed.min(axis=1) > 0, sparse & bool(structure.family.shape_name)
