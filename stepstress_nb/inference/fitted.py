@@ -243,6 +243,7 @@ class Fit(Shown):
         limits = self._limits(targets, chosen, resamples, rng, progress, cancel)
         found, redrawn = [], int(limits.redrawn[0])
         for number, (target, each) in enumerate(zip(targets, chosen, strict=True)):
+            Watch(cancel=cancel).advance(0)
             low, high = (float(limit[0]) for limit in limits(number, each, tails))
             on_bound = bool(fits.on_bound[0, target.uses].any())
             said = notes.limit_notes(

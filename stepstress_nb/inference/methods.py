@@ -14,10 +14,12 @@ from ..models.target import Target
 EXACT_MOST_UNITS = 1_000_000
 EXACT_LONGEST_STEP = 1_000_000_000
 
-_POOLED = (
-    "Studentized intervals scale by one pooled standard error and cover poorly: in small tests "
-    "about 70% to 85% at a nominal 95%. Prefer exact, profile or bootstrap-t."
-)
+_CAUTIONS = {
+    "pooled": "Studentized intervals scale by one pooled standard error and cover poorly: in "
+    "small tests about 70% to 85% at a nominal 95%. Prefer exact or profile.",
+    "bootstrap-t": "With under about ten failures in a step, bootstrap-t can cover far less than "
+    "its level. Prefer exact or profile there.",
+}
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Method:
 
     @property
     def caution(self) -> str:
-        return _POOLED if self.kind == "pooled" else ""
+        return _CAUTIONS.get(self.kind, "")
 
 
 METHODS = {

@@ -71,17 +71,21 @@ def limit_notes(
             'error is not finite. Use method="percentile", or ask for a life quantile.'
         ]
     notes = [method.caution]
+    # In whole cycles, (1, 1) is a proper answer for an early quantile.
+    at_one_bound = [(bound, bound) for bound in target.bounds[target.whole :]]
+    if target.bounds[0] == target.bounds[1]:
+        return notes if method.caution else []
     if on_bound and method.kind not in ("exact", "profile"):
         notes.append(
             f"{DEGENERATE}: every unit failed on the step's first cycle, so the estimate seems "
             'to have no error. Use method="exact" or "profile".'
         )
-    elif method.kind == "exact" and limits[0] == limits[1] and limits[0] in target.bounds:
+    elif method.kind == "exact" and limits in at_one_bound:
         notes.append(
             f"{DEGENERATE}: the estimate is so near the edge of what this test can give that no "
             'mean puts it inside the tails at this level. Use method="profile".'
         )
-    elif target.bounds[0] < target.bounds[1]:
+    else:
         for word, limit, bound, tail in zip(
             ("lower", "upper"), limits, target.bounds, tails, strict=True
         ):

@@ -5,11 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import stepstress_nb as ss
-from stepstress_nb.inference.estimates import estimate
 from stepstress_nb.inference.likelihood import Likelihood
-from stepstress_nb.inference.newton import maximise
-from stepstress_nb.inference.resampling import simulate
-from stepstress_nb.inference.starts import first_guess
 from stepstress_nb.models.batch import Batch
 from stepstress_nb.models.structure import Structure
 from tests import oracles
@@ -183,22 +179,12 @@ def test_a_fit_survives_pickling_and_cannot_be_changed():
         result.params["shape"] = 1
 
 
-def test_small_samples_are_fitted_at_their_highest_peak():
-    rng = np.random.default_rng(0)
-    plan = ss.Plan([0.5, 1, 1.5], 2, [0, 1, 2, 3])
-    truth = ss.Model("loglogistic", plan, relation="log-linear", intercept=1.5, slope=-1.2, shape=2)
-    structure, schemes = truth._structure, [truth._scheme(5)]
-    batches = simulate(structure, schemes, np.tile(truth._point, (300, 1)), rng)
-    fits = estimate(structure, schemes, batches)
-    one_start = maximise(fits.likelihood, first_guess(structure, batches)[0])
-    gained = np.flatnonzero(fits.exists & one_start.found & (fits.loglik > one_start.value + 1e-3))
-    assert gained.size
-    for row in gained[:2]:
-        sample = batches[0].sample(row)
+def test_a_likelihood_with_two_peaks_is_fitted_at_the_higher():
+    sample = ss.Sample([7.34, 8.07, 8.57, 10.04, 14.06], ss.Plan([8, 15], 21, [0, 1, 2]), n=5)
 
-        def loglik(x, sample=sample):
-            lives = np.exp(x[0] + x[1] * np.arange(4))
-            return oracles.loglik(sample, "loglogistic", lives, np.exp(x[2]))
+    def loglik(x):
+        return oracles.loglik(sample, "weibull", np.exp(x[0] + x[1] * np.arange(3)), np.exp(x[2]))
 
-        found = ss.fit(sample, "loglogistic", relation="log-linear")
-        assert max(oracles.maximum(loglik, [0, 0, s])[1] for s in (-1, 2)) < found.loglik + 1e-6
+    lower, higher = (oracles.maximum(loglik, x)[1] for x in ([3.7, -3, 0], [2, 1.4, 2.5]))
+    assert higher > lower + 0.4
+    assert ss.fit(sample, "weibull", relation="log-linear").loglik == pytest.approx(higher)
