@@ -161,6 +161,7 @@ class Canvas(w.Image):
             room += [
                 max((size for _, size in sizes), default=0),
                 max((size for place, size in sizes if place > 0.93), default=0),
+                max((size for place, size in sizes if place > 0.98), default=0),
                 len(offset),
             ]
         shared = next(iter(self.figure.legends), None)

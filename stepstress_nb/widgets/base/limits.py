@@ -23,7 +23,8 @@ def hold(axis: Axis, wanted: Span, before: Held | None) -> Held:
         return Held(wanted, wanted)
     scale = axis.get_transform()
     low, high, shown_low, shown_high = scale.transform(np.array([*wanted, *before.shown]))
-    inside = shown_low <= low and high <= shown_high
+    slack = 1e-9 * (high - low)  # a rounding error must not make the same picture jump
+    inside = shown_low <= low + slack and high - slack <= shown_high
     if inside and high - low >= _LEAST_FILL * (shown_high - shown_low):
         return Held(wanted, before.shown)
 
