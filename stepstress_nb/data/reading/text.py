@@ -48,7 +48,7 @@ def split(text: str, decimal: str | None) -> Grid:
 
 def _cells(line: str, separator: str) -> list[str]:
     if separator == " ":
-        return [token.strip('"') for token in _TOKEN.findall(line)]
+        return [token.strip('"') or token for token in _TOKEN.findall(line)]
     if separator == _GAP:
         return re.split(r"\s{2,}", line.strip())
     row = next(csv.reader([line], delimiter=separator, skipinitialspace=True))

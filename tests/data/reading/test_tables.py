@@ -157,6 +157,7 @@ def test_failures_alone(text):
         ("Time between failures / 1 / 2", "time="),
         ("time / 1.5 / 2.25 / not recorded", "line 4"),
         ("1.5,2 / 2.5,3", "time="),
+        ('time status / 1 F / " / 2 F', "line 3"),
         ("1 3 / 2 5 / 3 2", "time="),
         ("time,flag" + " / 1," * 1500 + " / 6,x", "status='flag'"),
         ("time,status / 1,1 / 2,1", "failed_code="),
