@@ -1,0 +1,100 @@
+"""Step-stress accelerated life tests: estimates, intervals and plans, in Python and Jupyter.
+
+The public interface is the names here and in `stepstress_nb.plots` and `stepstress_nb.widgets`.
+Every other module is private.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from ._version import __version__
+from .data.datasets import load_dataset
+from .data.errors import DataError, DegenerateDataWarning, EstimationError
+from .data.plan import Plan
+from .data.reading.plans import read_plan
+from .data.reading.samples import read_sample
+from .data.sample import Sample
+from .data.time_unit import convert_time
+from .inference.bayes import Posterior, posterior, prior_from_mean
+from .inference.diagnostics import compare, goodness_of_fit
+from .inference.exact.distribution import exact_distribution
+from .inference.fitted import Fit
+from .inference.fitting import fit, ratio_test
+from .inference.nonparametric import kaplan_meier, residuals
+from .inference.results import Interval
+from .inference.surface import log_likelihood, newton_path
+from .models.model import Model
+from .models.quantities import acceleration_factor, life_quantile, mean_life, reliability
+from .studies.coverage import exact_coverage
+from .studies.papers.tables import paper_table
+from .studies.planning.assessment import assess_plan
+from .studies.planning.check import check_plan
+from .studies.planning.no_estimate import chance_of_no_estimate
+from .studies.planning.optimal import optimal_plan, plan_efficiency
+from .studies.planning.size import length_needed, units_needed
+from .studies.simulation import simulation_study
+
+if _TYPE_CHECKING:
+    from . import plots, widgets
+    from .report.writer import write_report
+    from .widgets import Workbench
+else:
+    # These need matplotlib or ipywidgets, which a script that only computes should not load.
+    _LAZY = {"write_report": ".report.writer", "Workbench": ".widgets"}
+
+    def __getattr__(name: str) -> object:
+        if name in ("plots", "widgets"):
+            return _import_module(f".{name}", __name__)
+        if name in _LAZY:
+            return getattr(_import_module(_LAZY[name], __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
+__all__ = [
+    "DataError",
+    "DegenerateDataWarning",
+    "EstimationError",
+    "Fit",
+    "Interval",
+    "Model",
+    "Plan",
+    "Posterior",
+    "Sample",
+    "Workbench",
+    "__version__",
+    "acceleration_factor",
+    "assess_plan",
+    "chance_of_no_estimate",
+    "check_plan",
+    "compare",
+    "convert_time",
+    "exact_coverage",
+    "exact_distribution",
+    "fit",
+    "goodness_of_fit",
+    "kaplan_meier",
+    "length_needed",
+    "life_quantile",
+    "load_dataset",
+    "log_likelihood",
+    "mean_life",
+    "newton_path",
+    "optimal_plan",
+    "paper_table",
+    "plan_efficiency",
+    "plots",
+    "posterior",
+    "prior_from_mean",
+    "ratio_test",
+    "read_plan",
+    "read_sample",
+    "reliability",
+    "residuals",
+    "simulation_study",
+    "units_needed",
+    "widgets",
+    "write_report",
+]
