@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from .errors import DataError
+from .limits import MAX_FILE_BYTES, MAX_ROWS
 from .sample import Sample
 
 MARKER = "# stepstress_nb sample format"
@@ -34,6 +35,11 @@ def write_sample(sample: Sample, target: str | os.PathLike[str] | IO[str] | None
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(_rows(sample))
     text = buffer.getvalue()
+    if text.count("\n") >= MAX_ROWS or len(text.encode()) > MAX_FILE_BYTES:
+        raise DataError(
+            f"The file would pass the limits of {MAX_ROWS:,} rows or {MAX_FILE_BYTES / 1e6:g} MB, "
+            "and could not be read back. Merge equal rows with counts=, or save to_frame()."
+        )
     if target is None:
         return text
     if isinstance(target, str | os.PathLike):
@@ -90,7 +96,10 @@ def _escape(match: re.Match[str]) -> str:
 
 def _cell(value: Any) -> str:
     if isinstance(value, str):
-        return protect(value)
+        cell = protect(value)
+        if len(cell) > csv.field_size_limit():
+            raise DataError(f"The text {value[:20]!r}... is too long to be read back. Shorten it.")
+        return cell
     return "" if value is None else repr(value).removesuffix(".0")
 
 

@@ -142,3 +142,11 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch, step):
     with pytest.raises(OSError, match=r"No space.*a\.csv"):
         SAMPLE.to_csv(path)
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_sample_that_could_not_be_read_back_is_not_saved(monkeypatch):
+    with pytest.raises(ss.DataError, match="too long"):
+        ss.Sample([1], ss.Plan([]), notes=["x" * 200_000]).to_csv()
+    monkeypatch.setattr("stepstress_nb.data.saved.MAX_ROWS", 20)
+    with pytest.raises(ss.DataError, match="could not be read back"):
+        ss.load_dataset("solar_lighting").to_csv()
