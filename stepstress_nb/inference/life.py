@@ -13,6 +13,7 @@ from ..data.sample import Sample
 from ..models.batch import Batch
 from ..models.binding import place_of
 from ..models.exposure import Exposure
+from ..models.families import FAMILIES
 from ..models.quantities import (
     Quantity,
     acceleration_factor,
@@ -20,6 +21,7 @@ from ..models.quantities import (
     mean_life,
     reliability,
 )
+from .diagnostics import compare
 from .fitted import Fit
 from .fitting import fit
 from .nonparametric import kaplan_meier, product_limit, residuals
@@ -53,6 +55,18 @@ def use_level(result: Fit, step: int | None = None, stress: float | None = None)
 def level_name(result: Fit, where: Where) -> str:
     """Such as "at 2 V" or "in step 1"."""
     return place_of(result._structure, where.get("step"), where.get("stress")).words
+
+
+def life_at(result: Fit, where: Where) -> Exposure:
+    """The fitted distribution at one stress, unless it is too far out to compute with."""
+    structure = result._structure
+    place = place_of(structure, where.get("step"), where.get("stress"))
+    if abs(structure.log_scales(result._estimates.points[0], place.design)[0]) > np.log(1e100):
+        raise EstimationError(
+            f"The fitted life {place.words} is absurdly long or short. Check that stress and its "
+            "unit, or choose one nearer to those tested."
+        )
+    return result.model.at(**where)._exposure
 
 
 def usual_quantities(
@@ -106,6 +120,20 @@ def _steps_reached(sample: Sample) -> Sample:
     stresses = plan.stresses and plan.stresses[: last + 1]
     shorter = plan.replace(change_times=plan.change_times[:last], stresses=stresses)
     return sample._with(sample.times, shorter, sample.failed)
+
+
+def comparable(result: Fit) -> list[str]:
+    """The families whose likelihoods can be ranked on the data of this fit."""
+    inspected = all(sample.plan.inspection_times for sample in result.samples)
+    return [
+        name
+        for name, family in FAMILIES.items()
+        if not family.discrete or (inspected and name == result.model.family)
+    ]
+
+
+def rank_families(result: Fit) -> pd.DataFrame:
+    return compare(result.samples, comparable(result), relation=result.model.relation)
 
 
 def relation_test(result: Fit) -> HypothesisTest | None:

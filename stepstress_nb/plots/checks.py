@@ -9,7 +9,7 @@ from matplotlib.ticker import NullLocator
 
 from ..data.checks import Floats, Seed, show
 from ..inference.fitted import Fit, require_fit
-from ..inference.life import plotting_positions, use_level
+from ..inference.life import life_at, plotting_positions, use_level
 from ..models.binding import level_words
 from ..models.exposure import Exposure
 from ..models.quantities import mean_life, reliability
@@ -60,7 +60,7 @@ def prepare_probability(
     result: Fit, confidence: Confidence, *, step: int | None = None, stress: float | None = None
 ) -> Drawing:
     where = use_level(require_fit(result), step, stress)
-    life = result.model.at(**where)._exposure
+    life = life_at(result, where)
     points = plotting_positions(result)
     hazards = points[["fitted", "observed"]].to_numpy()
     least = min(hazards.min(initial=1), 0.01)

@@ -9,7 +9,7 @@ from ..data.checks import Floats, Seed, show
 from ..data.errors import EstimationError
 from ..data.plan import Plan
 from ..inference.fitted import Fit, require_fit
-from ..inference.life import Where, tested_levels, use_level, without_relation
+from ..inference.life import Where, life_at, tested_levels, use_level, without_relation
 from ..inference.notes import tested_stresses
 from ..models import quantities
 from ..models.exposure import Exposure
@@ -70,8 +70,7 @@ def prepare_life_stress(
             return quantities.mean_life(**where)
         return quantities.life_quantile(fraction, **where)
 
-    if stress is not None:
-        result.estimate(life({"stress": stress}))  # refuses a stress that the fit cannot reach
+    life_at(result, use_level(result, stress=stress))  # refuses a stress out of the fit's reach
     use = structure.use_stress if stress is None else float(stress)
     x = np.array(structure.stresses or range(1, structure.levels + 1), dtype=float)
     places = tested_levels(result)
@@ -185,7 +184,7 @@ def prepare_reliability(
     if plan:
         life = Exposure(structure, result._estimates.points, plan, structure.for_plan(plan))
     else:
-        life = result.model.at(**where)._exposure
+        life = life_at(result, where)
     discrete, starts = structure.family.discrete, life.plan.starts
     if until is None:
         tenth_left = life.time_at(np.array([[np.log(10)]]))[0, 0]
@@ -225,7 +224,11 @@ def prepare_reliability(
         style.mark_changes(ax, life.plan, end=False)
         unit = structure.time_unit or life.plan.time_unit or ("cycles" if discrete else None)
         time_axis(ax, style.label("Time", unit), until, whole=discrete)
-        ax.set_ylim(0, 1.03)
+        # A short mission stays near 1, where the whole range would show nothing.
+        drop = 1 - np.fmin(band.low, band.estimate).min()
+        depth = 1.1 * drop if 1e-6 < drop < 0.4 else 1
+        ax.set_ylim(1 - depth, 1 + 0.03 * depth)
+        ax.ticklabel_format(axis="y", useOffset=False)
         ax.set_ylabel("Reliability")
         ax.set_title(f"Reliability {name_level(result, where, wanted[-1])}", fontsize=10)
         style.legend(ax)

@@ -37,6 +37,8 @@ def the_test(report: Report, fit: Fit) -> None:
             common = causes.most_common(_MOST_CAUSES)
             counted = "; ".join(f"{cause}: {count} failed" for cause, count in common)
             report.text(f"By cause, {counted}{'; and others' * (len(causes) > len(common))}.")
+        elif causes:
+            report.text(f"Only failures of the cause {next(iter(causes))} are counted.")
         if sample.notes:
             report.heading("How the data were read", 3)
             report.items(map(str, sample.notes))

@@ -9,10 +9,10 @@ import pandas as pd
 from ..data.checks import show
 from ..data.display import format_number, with_unit
 from ..data.errors import DataError, EstimationError
-from ..inference.diagnostics import compare, goodness_of_fit
+from ..inference.diagnostics import goodness_of_fit
 from ..inference.fitted import Fit
 from ..inference.fitting import fit as fit_family
-from ..inference.life import Where, level_name, relation_test
+from ..inference.life import Where, level_name, rank_families, relation_test
 from ..inference.notes import tested_stresses
 from ..inference.results import HypothesisTest, describe_limits, table_parts
 from ..models.binding import Asked, bind
@@ -145,12 +145,14 @@ def _limits(
 
 
 def _summary(fit: Fit, quantities: Sequence[Asked], confidence: Confidence) -> pd.DataFrame:
-    """As `Fit.summary`, but a quantity that the method refuses keeps its row, and says why."""
+    """As `Fit.summary`, but one quantity's trouble with the method costs no row."""
     try:
         return pd.DataFrame(fit.summary(quantities, progress=False, **confidence._asdict()))
     except (DataError, EstimationError) as error:
         if len(quantities) > 1:
             return pd.concat([_summary(fit, [each], confidence) for each in quantities])
+        if isinstance(error, DataError) and confidence.method:  # exact limits are of one step
+            return _summary(fit, quantities, confidence._replace(method=None))
         table = pd.DataFrame(fit.summary(quantities, method="wald-log"))
         return table.assign(low=np.nan, high=np.nan, method="", note=f"No limits. {error}")
 
@@ -162,12 +164,15 @@ def _sentence(row: pd.Series, confidence: Confidence) -> str:
     words = f"The {row.name} is estimated at {estimate}."
     if pd.isna(row["low"]) or pd.isna(row["high"]):
         return f"{words} It has no limits: see the warnings."
-    side = "lower" if np.isinf(row["high"]) and confidence.side == "both" else confidence.side
-    claim = {
-        "both": f"between {format_number(row['low'])} and {high}",
-        "lower": f"at least {low}",
-        "upper": f"at most {high}" if np.isfinite(row["high"]) else "not bounded above",
-    }[side]
+    if np.isfinite(row["high"]):
+        between = f"between {format_number(row['low'])} and {high}"
+        claim = {"both": between, "lower": f"at least {low}", "upper": f"at most {high}"}[
+            confidence.side
+        ]
+    elif confidence.side == "upper" or row["low"] in (0, -np.inf):
+        return f"{words} The data do not bound it at this level."
+    else:
+        claim = f"at least {low}" + ", with no upper limit" * (confidence.side == "both")
     return f"{words} With {show(100 * confidence.level)}% confidence it is {claim}."
 
 
@@ -182,10 +187,7 @@ def _test(report: Report, test: HypothesisTest, subject: str) -> None:
 
 def _families(report: Report, analysis: Analysis) -> None:
     fit, own = analysis.fit, analysis.fit.model.family
-    inspected = all(sample.plan.inspection_times for sample in fit.samples)
-    names = [name for name, family in FAMILIES.items() if not family.discrete]
-    names += [own] if inspected else []
-    title, frame, notes = table_parts(compare(fit.samples, names, relation=fit.model.relation))
+    title, frame, notes = table_parts(rank_families(fit))
     assert frame is not None
     notes, ranked = list(notes), list(frame.dropna(subset="aic").index)
     if fit._structure.ratio:

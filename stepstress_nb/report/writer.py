@@ -13,10 +13,9 @@ from ..data.saved import replace_file
 from ..inference import methods
 from ..inference.bootstrap import require_enough
 from ..inference.fitted import Fit, Quantities, require_fit
-from ..inference.life import use_level, usual_quantities
+from ..inference.life import life_at, use_level, usual_quantities
 from ..inference.progress import Progress, Watch
 from ..models.binding import as_list, bind_all
-from ..models.quantities import mean_life
 from ..plots.parts import Confidence
 from .page import Report
 from .sections import SECTIONS, Analysis
@@ -84,7 +83,7 @@ def build_report(
     `lock` is held while a figure is drawn, and never while numbers are computed.
     """
     structure, where = require_fit(fit)._structure, use_level(fit, step, stress)
-    fit.estimate(mean_life(**where))  # refuses a stress that the fit cannot reach
+    life_at(fit, where)  # refuses a stress that the fit cannot reach
     wanted = as_list(quantities, usual_quantities(fit, **where))
     # A wrong option is the caller's to correct, so it must not pass for a part left out.
     tails = methods.tails(confidence.level, confidence.side)

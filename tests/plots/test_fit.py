@@ -204,3 +204,9 @@ def test_a_sample_is_refused_where_a_fit_is_needed(name):
 def test_an_untested_stress_is_refused_without_a_relation(name):
     with pytest.raises(ss.DataError, match="only a life-stress relation"):
         getattr(ss.plots, name)(fitted("lindley"), stress=300)
+
+
+@pytest.mark.parametrize("name", BANDED)
+def test_a_life_beyond_all_sense_is_refused(name):
+    with pytest.raises(ss.EstimationError, match="Check that stress"):
+        getattr(ss.plots, name)(fitted("tiny"), stress=2)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import stepstress_nb as ss
+from stepstress_nb.inference.limits import Limits
 from stepstress_nb.report import sections
 from stepstress_nb.report.page import Report
 from tests.support.fits import NASTY, bulbs, fitted, heated
@@ -91,6 +92,11 @@ class TestWords:
         assert "at 507.944. With 90% confidence it is at least 336.247." in page.text
         assert "relation is not tested" in page.text
 
+    def test_the_lead_never_passes_infinity_off_as_a_limit(self, write):
+        options = {"quantities": "theta1", "method": "exact"}
+        assert "at least 11.9351, with no upper" in write(fitted("unbounded"), **options).text
+        assert "do not bound it" in write(fitted("unbounded"), side="upper", **options).text
+
     @pytest.mark.parametrize(
         ("kind", "options", "warning"),
         [
@@ -115,12 +121,18 @@ class TestWords:
         page = write(ss.fit(truth.simulate(400, rng=0), "exponential", relation="power"))
         assert "against this model" in page.warnings and "against the power" in page.warnings
 
-    def test_a_quantity_that_the_method_refuses_keeps_its_estimate(self, write):
+    def test_a_quantity_that_has_no_exact_limits_gets_profile_ones(self, write):
         page = write(fitted("geometric"), method="exact")
         assert page.row("theta2", 4)[2:] == pytest.approx([2.505268, 8.094802], 1e-5)
         factor = np.log1p(-1 / 4) / np.log1p(-1 / 10.25)
         assert page.row("acceleration factor in step 2", 1) == pytest.approx([factor], 1e-5)
-        assert "No limits. Exact intervals do not cover" in page.warnings
+        assert "profile" in page.pieces and "exact" in page.pieces
+
+    def test_a_bootstrap_that_breaks_down_leaves_the_estimates(self, write, monkeypatch):
+        monkeypatch.setattr(Limits, "resampled", lambda *_: np.full((1, 40), np.nan))
+        page = write(fitted("geometric"), method="percentile")
+        assert page.row("theta1", 1) == [10.25] and "It has no limits" in page.text
+        assert "seldom have an estimate" in page.warnings
 
     def test_a_part_that_fails_says_why_and_the_rest_follows(self, write, monkeypatch):
         def fail(*_, **__):
