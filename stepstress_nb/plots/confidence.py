@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike
 
 from ..data.checks import show
 from ..data.errors import DataError
+from ..inference.methods import METHODS
 from ..inference.results import Interval
 from . import marks, style
 
 _BINS = 45
+_POOR = [name for name, method in METHODS.items() if method.kind == "pooled"]
 
 
 def intervals(
@@ -56,6 +58,9 @@ def intervals(
         ax.plot(ends, [row, row], "|-", color=colour, linewidth=3, solid_capstyle="butt", **look)
         for end, limit in zip(ends[open_ended], pair[open_ended], strict=True):
             ax.plot(end, row, ">" if limit > 0 else "<", color=colour, markersize=8)
+    if poor := [each.method for each in known if each.method in _POOR]:
+        colour = marks.method_look(poor[0])["color"]
+        ax.plot([], [], color=colour, linewidth=3, label="Covers poorly")
     marks.rows(ax, names)
     marks.few_ticks(ax.xaxis)
     ax.set_xlim(left, right)

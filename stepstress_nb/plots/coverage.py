@@ -80,7 +80,7 @@ def running_coverage(
 ) -> Axes:
     """Draw the share of hits so far, run by run. Arguments are as in `interval_tally`.
 
-    The band shows where a method that keeps its level would be, 19 times in 20.
+    The band shows where a method that keeps its level would be, 19 times in 20, at each count.
     """
     (_, _, level), _, _, covers = _runs(study, quantity, method, level)
     ax, last = style.axes(ax), max(covers.size, _MOST_SHOWN)

@@ -1,20 +1,22 @@
-"""The likelihood of a two-parameter fit as a map, and the likelihood-ratio test as a curve."""
+"""The likelihood of a two-parameter fit as a map."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import FixedLocator
 from scipy.special import chdtri
 
-from ..data import checks
 from ..data.checks import Floats
-from ..data.errors import DataError, EstimationError
+from ..data.errors import DataError
 from ..data.sample import Sample
 from ..inference.fitted import Fit
-from ..inference.fitting import Samples, as_samples, fit, ratio_test
+from ..inference.fitting import Samples, as_samples, fit
 from ..inference.nonparametric import kaplan_meier
 from ..inference.surface import log_likelihood
 from ..models.binding import bind_all
@@ -77,14 +79,12 @@ def likelihood_surface(
     )
 
     ax = style.axes(ax)
-    x, y, drop = _grid(result, spans)
-    edges = [0, *(chdtri(2, 1 - level) / 2 for level in _REGIONS)]
-    ax.contourf(x, y, drop, edges, colors=list(_REGIONS.values()))
-    if farther := [each for each in edges[-1] * 2.0 ** np.arange(1, 12) if each < drop.max()]:
-        ax.contour(x, y, drop, farther, colors="#BBBBBB", linewidths=0.7)
-    for level, colour in _REGIONS.items():
-        ax.fill([], [], color=colour, label=f"{level:.0%} region")
+    regions, farther = _contours(result, spans)
+    for outline, (level, colour) in zip(regions, _REGIONS.items(), strict=True):
+        ax.add_artist(PathPatch(outline, color=colour, linewidth=0, label=f"{level:.0%} region"))
+    ax.add_artist(PathPatch(farther, fill=False, color="#BBBBBB", linewidth=0.7))
     if tied:
+        x = np.array(spans[0])
         ax.plot(x, ratio * x, color=style.VERMILION, linewidth=1.5, label="Hypothesis")
         ax.plot(*tied.params.values(), "o", color=style.VERMILION, markeredgecolor="white")
     if steps is not None:
@@ -100,6 +100,8 @@ def likelihood_surface(
             marks.log_ticks(axis, *span)
         else:
             marks.few_ticks(axis)
+        # Fixed ticks keep a panel from widening the view beyond the map.
+        axis.set_major_locator(FixedLocator(axis.get_major_locator().tick_values(*span)))
     ax.set(xlim=spans[0], ylim=spans[1])
     style.legend(ax)
     return ax
@@ -144,6 +146,15 @@ def _is_wide(span: Span, result: Fit) -> bool:
 
 
 @lru_cache(maxsize=4)
+def _contours(result: Fit, spans: tuple[Span, ...]) -> tuple[list[Path], Path]:
+    """The outlines of the shaded regions, and the lines beyond, kept for the next picture."""
+    x, y, drop = _grid(result, spans)
+    scratch = Figure().add_subplot()
+    edges = np.array([0, *(chdtri(2, 1 - level) / 2 for level in _REGIONS)])
+    lines = scratch.contour(x, y, drop, edges[-1] * 2.0 ** np.arange(1, 12)).get_paths()
+    return list(scratch.contourf(x, y, drop, edges).get_paths()), Path.make_compound_path(*lines)
+
+
 def _grid(result: Fit, spans: tuple[Span, ...]) -> tuple[Floats, Floats, Floats]:
     """The parameters' values, and how far below its maximum the log-likelihood is at each pair."""
     relation, terms = result.model.relation, sum(each.times.size for each in result.samples)
@@ -155,62 +166,6 @@ def _grid(result: Fit, spans: tuple[Span, ...]) -> tuple[Floats, Floats, Floats]
         values = log_likelihood(result.samples, result.model.family, relation=relation, **params)
     drop = np.nan_to_num(result.loglik - values, nan=1e5).clip(1e-12, 1e5)
     return x, y, drop
-
-
-def ratio_curve(
-    sample: Samples,
-    family: str,
-    *,
-    ratio: float | None = None,
-    level: float = 0.95,
-    ax: Axes | None = None,
-) -> Axes:
-    """Draw the statistic of `ratio_test` against the ratio that is tested.
-
-    Parameters
-    ----------
-    sample, family
-        As in `ratio_test`.
-    ratio
-        A ratio to mark.
-    level
-        The test rejects, at 1 - `level`, the ratios at which the curve is above the dashed line.
-    ax
-        Where to draw. By default, on a new figure.
-    """
-    level = checks.probability(level, "level")
-    ratios, statistics, freedom = ratio_view(as_samples(sample), family)
-    test = None if ratio is None else ratio_test(sample, family, ratio=ratio)
-    ax, critical = style.axes(ax), chdtri(freedom, 1 - level)
-    ax.plot(ratios, statistics, color=style.FIT, linewidth=2, label="Statistic")
-    ax.axhline(critical, color=style.GUIDE, linestyle="--", linewidth=1, label="Rejected above")
-    span, top = [ratios[0], ratios[-1]], max(critical, np.nanmax(statistics))
-    if ratio and test:
-        ax.plot(ratio, test.statistic, "o", color=style.VERMILION, markersize=7, clip_on=False)
-        span, top = [min(span[0], ratio), max(span[1], ratio)], max(top, test.statistic)
-        words = f"Ratio {ratio:.4g}: statistic {test.statistic:.2f}, p = {test.pvalue:.3g}"
-        marks.title(ax, words)
-    marks.log_ticks(ax.xaxis, *span)
-    ax.set(xlim=span, ylim=(0, 1.05 * top), xlabel=r"Ratio, $\lambda$")
-    ax.set_ylabel("Likelihood-ratio statistic")
-    style.legend(ax)
-    return ax
-
-
-@lru_cache(maxsize=4)
-def ratio_view(samples: tuple[Sample, ...], family: str) -> tuple[Floats, Floats, int]:
-    """Ratios around the best one, the test's statistic at each, and its degrees of freedom."""
-    free, tied = fit(samples, family), fit(samples, family, ratio=1)
-    scales = [free.params[name] for name in tied._structure.scale_names]
-    freedom = len(scales) - 1
-    centre = np.log(scales[-1] / scales[0]) / freedom
-    reach = 3.5 * np.sqrt(2 / freedom / np.sum([each.failures for each in samples], 0).mean())
-    ratios = np.exp(centre + reach * np.linspace(-1, 1, 41))
-    statistics = np.full(ratios.size, np.nan)
-    for index, ratio in enumerate(ratios):
-        with suppress(EstimationError):
-            statistics[index] = ratio_test(samples, family, ratio=ratio).statistic
-    return ratios, statistics, freedom
 
 
 def add_observed(ax: Axes, sample: Sample) -> None:

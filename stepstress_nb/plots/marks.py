@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 
 from ..data import checks
 from ..data.checks import Floats
 from ..inference.methods import METHODS
 from . import style
+from .parts import log_axis
 
 #: Keywords for matplotlib.
 Look = dict[str, Any]
@@ -49,7 +50,7 @@ def short(value: float) -> str:
 
 
 def title(ax: Axes, text: str) -> None:
-    ax.set_title(text, fontsize=10, loc="left")
+    ax.set_title(text, fontsize=10)
 
 
 def few_ticks(axis: Axis, *, whole: bool = False) -> None:
@@ -57,14 +58,10 @@ def few_ticks(axis: Axis, *, whole: bool = False) -> None:
 
 
 def log_ticks(axis: Axis, low: float, high: float) -> None:
-    """Put a log scale on an axis, with labels such as 5 and 20 and not only powers of ten."""
-    axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
-    if high < 5 * low:
-        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    else:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 70 * low else (1,), numticks=6))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_locator(NullLocator())
+    """A log scale that has ticks even when its range is narrow."""
+    log_axis(axis.axes, axis.axis_name, low, high)  # type: ignore[attr-defined]
+    if high < 8 * low:
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
 def rows(ax: Axes, names: list[str]) -> None:

@@ -8,13 +8,13 @@ from ..data.errors import DataError
 from ..data.sample import Sample
 from . import marks, style
 
-_MOST_ROWS = 60
+_MOST_ROWS = 40
 
 
 def timeline(sample: Sample, *, until: float | None = None, ax: Axes | None = None) -> Axes:
     """Draw a line for each unit, coloured by step, from the start until it fails or is taken off.
 
-    The length of line in a step's colour is that step's time on test. Of more than 60 units, 60
+    The length of line in a step's colour is that step's time on test. Of more than 40 units, 40
     are drawn, evenly spaced in the order of their times.
 
     Parameters
@@ -39,7 +39,7 @@ def timeline(sample: Sample, *, until: float | None = None, ax: Axes | None = No
     rows = np.searchsorted(sample.counts.cumsum(), units)
     times, failed = np.minimum(sample.times[rows], now), (sample.failed & (sample.times <= now))
 
-    ax, size = style.axes(ax), float(np.clip(130 / units.size, 2.5, 6))
+    ax, size = style.axes(ax), float(np.clip(150 / units.size, 3, 6))
     for step, (start, end) in enumerate(zip(plan.starts, plan.ends, strict=True)):
         here = times > start
         line = marks.segments(start, np.minimum(times[here], end), units[here])

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 import ipywidgets as w
+import numpy as np
+import pandas as pd
 
 from ..data import checks
 from ..data.datasets import load_dataset
@@ -18,6 +20,8 @@ from ..models.binding import Asked, as_list, bind
 from ..models.model import Model, require_model
 from ..models.structure import Structure
 from .base import Slider, dropdown
+
+_WARNINGS = {"pooled": " (covers poorly)", "bootstrap-t": " (poor with few failures)"}
 
 
 def model_or_example(model: Model | None) -> Model:
@@ -46,7 +50,7 @@ def units(
 
 def method(names: Iterable[str], value: str | None = None) -> w.Dropdown:
     """A choice of interval method that says which of them cover poorly."""
-    options = {name + " (covers poorly)" * bool(METHODS[name].caution): name for name in names}
+    options = {name + _WARNINGS.get(METHODS[name].kind, ""): name for name in names}
     return dropdown("Method", options, value)
 
 
@@ -71,3 +75,13 @@ def inside(low: float, high: float) -> tuple[float, float]:
         step = 10.0 ** math.floor(math.log10(min(high - low, abs(end) or high - low) / 20))
         ends.append(float(f"{step * inwards(end / step):.12g}"))
     return ends[0], ends[1]
+
+
+def aligned(table: pd.DataFrame) -> pd.DataFrame:
+    """Numbers of everyday sizes with the same decimals, enough for three digits of the least."""
+    sizes = np.abs(table.to_numpy(dtype=float))
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    if not sizes.size or sizes.min() < 1e-4 or sizes.max() > 1e9:
+        return table
+    decimals = max(2 - math.floor(math.log10(sizes.min())), 0)
+    return table.map(f"{{:.{decimals}f}}".format, na_action="ignore")

@@ -1,4 +1,4 @@
-"""Panels for one sample's intervals: every method side by side, and the bootstrap."""
+"""Panels for one sample's intervals: Wald's, the bootstrap, and every method side by side."""
 
 from collections.abc import Iterator, Sequence
 from threading import Event
@@ -11,15 +11,78 @@ from ..data.display import Parts, with_unit
 from ..data.limits import MAX_RESAMPLES
 from ..inference import notes
 from ..inference.every_interval import IntervalSet, every_interval
-from ..inference.fitted import Quantities
+from ..inference.fitted import Fit, Quantities
 from ..inference.fitting import Samples, fit
 from ..inference.methods import METHODS
 from ..inference.results import Interval, Table, table_parts
-from ..models.binding import bind
+from ..models.binding import Asked, bind
 from ..models.model import describe
 from ..plots.confidence import bootstrap, intervals
+from ..plots.profile import likelihood_profile
 from . import choices
-from .base import Canvas, JobPanel, Values, dropdown, level, seed
+from .base import Canvas, JobPanel, Panel, Slider, Values, dropdown, level, seed
+
+
+def _table(result: Fit, quantity: Asked, found: dict[str, Interval], *more: str) -> Parts:
+    """One quantity's intervals by method, with all that must be said about them."""
+    structure, methods = result._structure, [METHODS[name] for name in found]
+    target = bind(structure, quantity)
+    limits = [(each.low, each.high, each.high - each.low) for each in found.values()]
+    frame = choices.aligned(pd.DataFrame(limits, list(found), ["low", "high", "width"])).assign(
+        how=[each.description for each in methods],
+        note=[found[each.name].note.removeprefix(each.caution).strip() for each in methods],
+    )
+    redrawn = max(each.redrawn for each in found.values())
+    said = [
+        *dict.fromkeys(each.caution for each in methods),
+        *more,
+        f"{redrawn:,} resample(s) had no estimate and were redrawn." * bool(redrawn),
+        notes.extrapolation(structure, result.samples, target),
+        *result.notes,
+    ]
+    estimate = with_unit(result.estimate(quantity), target.unit)
+    title = f"{describe(structure, 'fit')}: {target.label} is estimated as {estimate}"
+    return table_parts(Table.of(frame, title, filter(None, said)))
+
+
+class WaldPanel(Panel):
+    """See the Wald interval as a cut through a parabola that stands in for the log-likelihood.
+
+    The ``result`` maps "wald", "wald-expected" and "profile" to their intervals.
+
+    Parameters
+    ----------
+    sample, family, relation, quantities
+        As in `IntervalsPanel`.
+    """
+
+    def __init__(
+        self,
+        sample: Samples | None = None,
+        family: str = "geometric",
+        *,
+        relation: str | None = None,
+        quantities: Quantities = None,
+    ) -> None:
+        self._fit = fit(choices.samples_or_example(sample), family, relation=relation)
+        self._quantities = choices.by_label(self._fit._structure, quantities)
+        controls = {
+            "quantity": dropdown("Quantity", self._quantities),
+            "percent": Slider("Level [%]", 95, 10, 99, whole=True),
+        }
+        super().__init__(controls, Canvas(height=320))
+
+    def _compute(self, values: Values) -> dict[str, Interval]:
+        names, levels = ["wald", "wald-expected", "profile"], [values["percent"] / 100]
+        found = every_interval(self._fit, values["quantity"], names, levels, resamples=0, rng=None)
+        return {each.method: each for each in found._found}
+
+    def _draw(self, result: dict[str, Interval], ax: Axes) -> None:
+        quantity = self.controls["quantity"].value
+        likelihood_profile(self._fit, quantity, level=result["wald"].level, ax=ax)
+
+    def _describe(self, result: dict[str, Interval]) -> Iterator[Parts]:
+        yield _table(self._fit, self.controls["quantity"].value, result)
 
 
 class _SamplePanel(JobPanel):
@@ -70,23 +133,7 @@ class _SamplePanel(JobPanel):
         return self._fit.estimate(self._quantities[self.controls["quantity"].value])
 
     def _table(self, found: dict[str, Interval], *more: str) -> Parts:
-        structure, label = self._fit._structure, self.controls["quantity"].value
-        target = bind(structure, self._quantities[label])
-        rows = [
-            (each.low, each.high, each.high - each.low, METHODS[name].description, each.note)
-            for name, each in found.items()
-        ]
-        frame = pd.DataFrame(rows, list(found), ["low", "high", "width", "how", "note"])
-        redrawn = max(each.redrawn for each in found.values())
-        said = [
-            *more,
-            f"{redrawn:,} resample(s) had no estimate and were redrawn." * bool(redrawn),
-            notes.extrapolation(structure, self._fit.samples, target),
-            *self._fit.notes,
-        ]
-        estimate = with_unit(self._estimate(), target.unit)
-        title = f"{describe(structure, 'fit')}: {label} is estimated as {estimate}"
-        return table_parts(Table.of(frame, title, filter(None, said)))
+        return _table(self._fit, self._quantities[self.controls["quantity"].value], found, *more)
 
 
 class IntervalsPanel(_SamplePanel):

@@ -24,7 +24,6 @@ from ..plots.coverage import (
     interval_tally,
     running_coverage,
 )
-from ..plots.marks import short
 from ..studies.simulation import simulation_study
 from ..studies.study import Study
 from . import choices
@@ -188,7 +187,7 @@ class StudyPanel(JobPanel):
         every = _applicable(model, n, self._quantities.values())
         sets = {
             "Those without resampling (quick)": [m for m in every if not METHODS[m].resamples],
-            "All but the studentized": [m for m in every if not METHODS[m].caution],
+            "All but the studentized": [m for m in every if METHODS[m].kind != "pooled"],
             "All (studentized cover poorly)": every,
         }
         if methods is not None:
@@ -198,7 +197,7 @@ class StudyPanel(JobPanel):
             ]
             if not given:
                 raise DataError("The list of methods is empty. Name at least one.")
-            poor = any(METHODS[name].caution for name in given)
+            poor = any(METHODS[name].kind == "pooled" for name in given)
             sets = {"As given" + " (studentized cover poorly)" * poor: given} | sets
         controls = {
             "params": Parameters(model),
@@ -240,12 +239,13 @@ class StudyPanel(JobPanel):
     def _describe(self, result: Study) -> Iterator[Parts]:
         quantity = self.controls["quantity"].value
         rows = result.intervals.set_index("method").query("quantity == @quantity")
+        widths = choices.aligned(rows[["median_width", "mean_width"]])
         table = pd.DataFrame(
             {
                 "coverage": rows["coverage"].map("{:.3f}".format),
                 "standard error": rows["coverage_se"].map("{:.3f}".format),
-                "median width": rows["median_width"].map(short),
-                "mean width, if bounded": rows["mean_width"].map(short, na_action="ignore"),
+                "median width": widths["median_width"],
+                "mean width, if bounded": widths["mean_width"],
                 "unbounded": rows["unbounded"].map("{:.1%}".format),
             }
         )

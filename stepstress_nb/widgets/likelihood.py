@@ -12,14 +12,9 @@ from ..inference.results import HypothesisTest
 from ..inference.surface import log_likelihood
 from ..models.model import Model, describe
 from ..plots import marks, style
-from ..plots.likelihood import (
-    add_observed,
-    likelihood_surface,
-    ratio_curve,
-    ratio_view,
-    surface_view,
-)
+from ..plots.likelihood import add_observed, likelihood_surface, surface_view
 from ..plots.model import cdf
+from ..plots.ratio import ratio_curve, ratio_view
 from . import choices
 from .base import Canvas, Group, Panel, Slider, Values, button, level
 
