@@ -20,9 +20,6 @@ from .parts import time_axis
 #: A marker that stands on the x axis.
 ON_AXIS: dict[str, Any] = {"color": style.DATA, "clip_on": False, "in_layout": False, "zorder": 3}
 
-#: Tick labels with no common factor, which would stand where the title does.
-PLAIN = "{x:g}"
-
 _POINTS = 70
 _BAND_POINTS = 41
 # A range whose ends differ by more than this factor gets a logarithmic axis.
@@ -72,7 +69,7 @@ def posterior(
     # The curves run on past the limits, as a panel keeps wider ones while they still suit.
     beyond = (left**2 / right, right**2 / left) if log else (2 * left - right, 2 * right - left)
     at = np.concatenate([spaced(*span, _POINTS) for span in (*spans, (left, right), beyond)])
-    at = np.unique([*at, *marks[(marks >= left) & (marks <= right)]])
+    at = np.unique([*at, left + (right - left) / 1000, *marks[(marks >= left) & (marks <= right)]])
     at = at[(at > target.bounds[0]) & (at < target.bounds[1])]
     before, likelihood, after = post.density(quantity, at).to_numpy().T
     if log:  # so that equal areas are still equal probabilities
@@ -100,7 +97,6 @@ def posterior(
         log_ticks(ax.xaxis, left, right)
     else:
         few_ticks(ax.xaxis)
-    ax.yaxis.set_major_formatter(PLAIN)
     ax.set_xlim(left, right)
     ax.set_ylim(0, 1.08 * np.clip(before[seen].max(), peak, 1.4 * peak))
     ax.set_xlabel(_axis_label(target, quantity))
@@ -134,15 +130,16 @@ def posterior_band(
     """
     structure = require_posterior(post)._structure
     until = last_time(post, step) if until is None else checks.number(until, "until", positive=True)
-    times, discrete = np.linspace(0, until, _BAND_POINTS), structure.family.discrete
+    discrete = structure.family.discrete
+    # While cycles can be counted by eye, reliability is a staircase.
+    stairs = discrete and until < _BAND_POINTS
+    times = np.arange(2 * until + 1) if stairs else 2 * until * np.linspace(0, 1, _BAND_POINTS) ** 2
     if discrete:
         times = np.unique(np.ceil(times))
     asked = [reliability(time, step=step) for time in times]
     low, high = np.transpose([tuple(post.interval(each, level=level)) for each in asked])
 
     ax = style.axes(ax)
-    # While cycles can be counted by eye, reliability is a staircase.
-    stairs = discrete and until < _BAND_POINTS
     ax.fill_between(
         times, low, high, step="post" if stairs else None, **style.BAND, label="Credible interval"
     )
@@ -173,9 +170,10 @@ def _spans(post: Posterior, quantity: Asked, interval: tuple[float, float]) -> F
     high = max(post.interval(quantity, level=0.993, side="upper").high, interval[1])
     spans = [(low, high)]
     for other in prior_alone(post), data_alone(post):
-        low, high = other.interval(quantity, level=0.8)
-        if high < 5 * low:
-            spans.append((low, high))
+        first, last = other.interval(quantity, level=0.8)
+        swamps = first < low and high < last and last - first > 5 * (high - low)
+        if last < 5 * first and not swamps:
+            spans.append((first, last))
     return np.clip(spans, _LEAST, _MOST)
 
 

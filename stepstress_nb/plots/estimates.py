@@ -11,7 +11,7 @@ from ..data.errors import DataError
 from ..models.binding import Asked, bind
 from ..studies.study import Study
 from . import marks, style
-from .bayes import ON_AXIS, PLAIN
+from .bayes import ON_AXIS
 
 # Estimates this many interquartile ranges from the median would flatten the rest of a picture.
 _FARTHEST = 6
@@ -57,7 +57,6 @@ def estimate_boxes(
     ax.set_xticks(places, [f"{study.n:,}" for study in listed])
     ax.set_xlim(-0.5, len(listed) - 0.5)
     ax.set_ylim(marks.padded([low, high]))
-    ax.yaxis.set_major_formatter(PLAIN)
     ax.set_xlabel("Units, n")
     ax.set_ylabel(labels[0])
     marks.title(ax, _title("Box plots", np.concatenate(values), low, high))

@@ -36,5 +36,5 @@ def newton_progress(result: Fit, path: pd.DataFrame, *, ax: Axes | None = None) 
     ax.xaxis.set_major_locator(MaxNLocator(8, integer=True))
     ax.yaxis.set_major_locator(LogLocator(numticks=7))
     ax.yaxis.set_minor_locator(NullLocator())
-    ax.set(xlabel="Newton's steps taken", ylabel="Log-likelihood still to gain")
+    ax.set(xlabel="Iteration", ylabel="Log-likelihood still to gain")
     return ax

@@ -65,9 +65,10 @@ class BayesPanel(Panel):
         self._steps = range(1, steps + 1)
         self._unit = f" [{sample.plan.time_unit}]" if sample.plan.time_unit else ""
 
-        controls: dict[str, Any] = {}
-        for step, pair in zip(self._steps, start.prior, strict=True):
-            controls |= self._prior_sliders(step, *pair)
+        each = [self._prior_sliders(step, *start.prior[step - 1]) for step in self._steps]
+        # In this order a step's sliders stand in the column above its picture.
+        rows = zip(*(sliders.items() for sliders in each), strict=True)
+        controls: dict[str, Any] = dict(item for row in rows for item in row)
         forms = {"a and b": "pair", "A guess of the mean life": "guess"}
         controls["form"] = dropdown("Prior given as", forms)
         controls |= self._end_slider()

@@ -70,7 +70,7 @@ class NewtonPanel(Panel):
 
     def _describe(self, result: pd.DataFrame) -> Iterator[Parts]:
         table = result.rename(columns={"loglik": "log-likelihood"})
-        table.index = pd.Index(["Start", *(f"Step {j}" for j in range(1, len(table)))])
+        table.index = pd.Index(["Start", *(f"Iteration {j}" for j in range(1, len(table)))])
         if len(table) > _MOST_ROWS:
             table = pd.concat([table[: _MOST_ROWS // 2], table[-_MOST_ROWS // 2 :]])
         stuck = "From this start the method stops short of the maximum. Start nearer to it."

@@ -44,6 +44,13 @@ def test_a_prior_at_odds_with_the_data_leaves_both_in_view():
     assert ax.get_xlim()[0] < 4.9 and ax.get_xlim()[1] > 423 / 5
 
 
+def test_a_large_test_is_not_squeezed_into_a_spike_by_its_prior():
+    sample = ss.Sample([100], ss.Plan([]), counts=[10_000])
+    prior = ss.prior_from_mean("exponential", mean=100, sd=50)
+    ax = ss.plots.posterior(ss.posterior(sample, "exponential", prior=prior), "theta1")
+    assert 95 < ax.get_xlim()[0] < ax.get_xlim()[1] < 105
+
+
 @pytest.mark.parametrize("prior", [(1e-3, 1e-3), (0.1, 1e9), (1e6, 1), (1e7, 1e9)])
 @pytest.mark.parametrize(
     "quantity", ["p1", "theta1", ss.reliability(3, step=2), ss.life_quantile(0.5, step=1)], ids=str

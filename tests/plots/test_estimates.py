@@ -25,7 +25,7 @@ def test_histogram_counts_every_run_either_in_a_bin_or_in_the_title():
     values = study.run_estimates["scale1"]
     beyond = (values > edges[-1]).sum()
     assert beyond and counts.sum() + beyond == len(values)
-    assert f"({beyond} far out" in ax.get_title("left")
+    assert f"({beyond} far out" in ax.get_title()
     assert_readable(ax.figure)
 
 

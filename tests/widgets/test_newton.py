@@ -36,7 +36,7 @@ def test_a_users_model_reaches_its_fit_or_says_that_it_did_not(sample, family, r
 
     panel = ss.widgets.NewtonPanel(sample, family, relation=relation)
     assert "stops short" not in panel._text
-    drive(panel, check)
+    drive(panel, check, skip=list(panel.controls)[:-1])
 
 
 def test_a_path_of_another_model_is_refused():

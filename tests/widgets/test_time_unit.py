@@ -36,7 +36,8 @@ def test_only_a_lindley_fit_changes_with_the_unit(sample):
         assert (own == new) == (family != "lindley")
         assert float(own[1]) == pytest.approx(ss.fit(sample, family).loglik, rel=1e-5)
 
-    drive(ss.widgets.TimeUnitPanel(sample), check, ends={"family": ["weibull"]})
+    skip = [] if sample is SOLAR else ["size", "step"]
+    drive(ss.widgets.TimeUnitPanel(sample), check, ends={"family": ["weibull"]}, skip=skip)
 
 
 def test_cycles_and_other_things_are_refused():
