@@ -37,9 +37,9 @@ def plan_precision(best: OptimalPlan, *, change: int = 1, ax: Axes | None = None
     _finish(ax, best, found, min(own, top), least)
     ax.set_ylim(0, 1.04 * top)
     target = best._criterion.target
-    name = f"Standard error{_ERROR_OF[target.scale]}" if target else "Root of the criterion"
+    name = f"Standard error{_ERROR_OF[target.scale]}" if target else "Overall standard error"
     ax.set_ylabel(style.label(name, target.unit if target and target.scale == "plain" else None))
-    ax.set_title(f"Your plan: {own:.3g}    Best: {least:.3g}")
+    ax.set_title(f"Yours: {own:.3g}    Best plan: {least:.3g}")
     return ax
 
 
@@ -52,7 +52,7 @@ def plan_risk(best: OptimalPlan, *, change: int = 1, ax: Axes | None = None) -> 
     ax.set_ylim(-0.04, 1.04)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.set_ylabel("Chance of an empty step")
-    ax.set_title(f"Your plan: {percent(own)}    Best: {percent(optimal)}")
+    ax.set_title(f"Yours: {percent(own)}    Best plan: {percent(optimal)}".replace("under ", "<"))
     return ax
 
 

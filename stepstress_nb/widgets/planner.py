@@ -20,11 +20,11 @@ from ..plots.planning import plan_precision, plan_risk
 from ..studies.planning.assessment import Assessment, assess_plan, percent
 from ..studies.planning.criteria import Criterion, Goal
 from ..studies.planning.guesses import anchor_values, as_guess, retimed, with_values
-from ..studies.planning.optimal import OptimalPlan, optimal_plan
+from ..studies.planning.optimal import OptimalPlan, optimal_plan, share_of_floor
 from ..studies.planning.space import Space
 from .base import Canvas, Group, Panel, PlanTimes, Slider, Values, button, dropdown
 
-_LIVES = {"mean life": "Mean life", "median life": "Median life"}
+_LIVES = {"mean life": "Mean", "median life": "Median", "life by which 63.2% fail": "63% life"}
 
 
 class Planner(Panel):
@@ -70,7 +70,7 @@ class Planner(Panel):
             "n": Slider("Units, n", n, fewest, MAX_UNITS, whole=True, span=(plan.steps, 5 * n)),
             "guesses": Group(_guess_sliders(guess)),
             "plan": PlanTimes(plan, whole=whole),
-            "min_failures": Slider("Failures a step, least", floor, 0, span=(0, n / plan.steps)),
+            "min_failures": Slider("Min. failures a step", floor, 0, span=(0, n / plan.steps)),
         }
         if plan.steps > 2:
             controls["change"] = dropdown("Change to show", range(1, plan.steps))
@@ -107,6 +107,8 @@ class Planner(Panel):
             f"The best plan minimises {result._criterion.words}, by large-sample theory.",
             *result._degeneracies,
         ]
+        if share_of_floor(result.given.expected_failures, result._floor) < 1:
+            notes.append("Your plan misses the floor on failures, which the best plan must meet.")
         if result.model.relation:
             notes.append("Under a relation, a test with an empty step may still give an estimate.")
         if result.given._few_failures or result._few_failures:
@@ -170,10 +172,10 @@ def _guess_sliders(guess: Model) -> dict[str, Slider]:
         if step is None:
             name, label, factor, least = family.shape_name or "", "", 4, None
         else:
-            place = f"step {step + 1}"
+            place = f"in step {step + 1}"
             if plan.stresses and len(set(plan.stresses)) == plan.steps:
-                place = with_unit(plan.stresses[step], plan.stress_unit)
-            name, label = f"{family.scale_name}{step + 1}", f"{noun}, {place}{unit}"
+                place = f"at {with_unit(plan.stresses[step], plan.stress_unit)}"
+            name, label = f"{family.scale_name}{step + 1}", f"{noun} {place}{unit}"
             factor, least = 10, 1.01 if family.discrete else None
         low, high = (float(f"{end:.2g}") for end in value * np.array([1 / factor, factor]))
         sliders[name] = Slider(label or name.capitalize(), value, least, log=True, span=(low, high))

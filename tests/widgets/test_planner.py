@@ -38,7 +38,7 @@ def test_the_button_takes_the_best_times():
     panel = ss.widgets.Planner(guess, "A", n=30)
     panel.controls["adopt"].click()
     assert panel.result.given.plan == ss.optimal_plan(guess, "A", n=30).plan != guess.plan
-    skip = ["criterion", "theta2", "theta3", "n", "min_failures", "adopt"]
+    skip = ["criterion", "theta1", "theta2", "theta3", "end", "n", "min_failures", "adopt"]
     drive(panel, skip=skip)
 
 

@@ -115,7 +115,7 @@ def optimal_plan(
     floor, scheme = checked_floor(min_failures, given.plan.steps), given._scheme
     criteria, least = [given._criterion], np.zeros(1)
     if within is not None:
-        criteria = [Criterion(m, given._goal) for m in alternatives(given.model, within).values()]
+        criteria = _criteria(alternatives(given.model, within), given._goal)
         least = _least_variances(criteria, scheme)
     search = Search(criteria, scheme, floor, 0.0 if within is None else np.log(least))
     changes = search.best()
@@ -152,7 +152,7 @@ def plan_efficiency(
     """
     given = assess_plan(guess, criterion, n=n)
     models = alternatives(given.model, within)
-    criteria = [Criterion(model, given._goal) for model in models.values()]
+    criteria = _criteria(models, given._goal)
     least = _least_variances(criteria, given._scheme)
     efficiency = _efficiencies(criteria, given._scheme, least)
     columns = {
@@ -217,12 +217,22 @@ def _require_estimable(variance: float, criterion: Criterion) -> None:
         remedy = "Add inspections" if plan.inspection_times else "Give a later end_time"
         raise DataError(
             f"Whatever the change times, {criterion.words} is infinite: the test sees too little "
-            f"to estimate the model. {remedy}, raise the stresses, or check the guess."
+            f"to estimate the model. {remedy}, change the stresses, or check the guess."
         )
 
 
 def _changed(model: Model, changes: Floats) -> Model:
     return retimed(model, model.plan.replace(change_times=changes))
+
+
+def _criteria(models: dict[str, Model], goal: Goal) -> list[Criterion]:
+    criteria = []
+    for label, model in models.items():
+        try:
+            criteria.append(Criterion(model, goal))
+        except DataError as error:
+            raise DataError(f'For the guess "{label}": {error} Or change within.') from None
+    return criteria
 
 
 def _least_variances(criteria: Sequence[Criterion], scheme: Scheme) -> Floats:

@@ -19,7 +19,7 @@ from .space import REACH, Space
 
 # Losses are logs of variances, so no real one comes near these.
 _BLIND, _SHORT = 500.0, 1000.0
-_SCATTERED, _STARTS, _SWEEPS = 1500, 6, 12
+_SCATTERED, _VARIATIONS, _STARTS, _SWEEPS = 1500, 40, 6, 12
 _MOST_INSPECTIONS, _MOST_NEIGHBOURS = 20, 4000
 _LINE = np.unique([0, *expit(np.linspace(-16, 16, 81)), *np.linspace(0, 1, 41)])
 _ZOOM = np.linspace(0, 1, 41)
@@ -51,7 +51,7 @@ class Search:
             changes = self._along(np.zeros(1), 0, 0)
             return self._descend(changes) if space.inspections.size > _MOST_INSPECTIONS else changes
         found: dict[float, Floats] = {}
-        for start in self._unlike(space.scatter(_SCATTERED)):
+        for start in self._unlike(self._promising()):
             changes = self._programme(start)
             # Most starts lead to the same minimum, which need not be searched around again.
             if (merit := round(self.merit(changes[None])[0], 7)) not in found:
@@ -70,12 +70,26 @@ class Search:
     def _least(self, plans: Floats) -> Floats:
         return plans[self.merit(plans).argmin()]
 
+    def _promising(self) -> Floats:
+        """The better part of many scattered plans, best first, and the same at every call."""
+        space, rng = self.space, np.random.default_rng(0)
+        plans = space.scatter(_SCATTERED, rng)
+        plans = plans[np.argsort(self.merit(plans))[: _SCATTERED // 4]]
+        merit = self.merit(plans)
+        # Inspections make many narrow minima, and a plan must come near one to show its depth.
+        for _ in range(_VARIATIONS if space.inspections.size else 0):
+            varied = space.vary(plans, rng)
+            after = self.merit(varied)
+            plans, merit = np.where((after < merit)[:, None], varied, plans), np.fmin(after, merit)
+        return plans[np.argsort(merit)]
+
     def _unlike(self, plans: Floats) -> list[Floats]:
-        """The best plans that share the failures out among the steps in unlike ways."""
-        plans = plans[np.argsort(self.merit(plans))[: len(plans) // 4]]
+        """The first plans that share the failures out among the steps in unlike ways."""
         failures = self.criteria[0].evaluate(self.scheme, plans)[1]
         shares = np.sqrt(failures / np.maximum(failures.sum(axis=1, keepdims=True), 1e-300))
-        chosen, distance = [], np.full(len(plans), np.inf)
+        shares = np.hstack([shares, 0.2 * np.searchsorted(self.space.inspections, plans)])
+        chosen: list[Floats] = []
+        distance = np.full(len(plans), np.inf)
         for apart in (0.3, 0.1):
             while len(chosen) < _STARTS and (distance > apart).any():
                 pick = (distance > apart).argmax()
@@ -144,7 +158,7 @@ class Search:
         dips = dips[np.argsort(merit[dips])[: 4 if kinks.size else 2]]
         kept = times[dips]
         grid, at = np.tile(times, (dips.size, 1)), dips
-        for _ in range(3 if space.size > 1 else 8):
+        for _ in range(3 if space.size > 1 else 12 if space.whole else 6):
             rows = np.arange(len(grid))
             left, right = (grid[rows, (at + side).clip(0, grid.shape[1] - 1)] for side in (-1, 1))
             grid = left[:, None] + (right - left)[:, None] * _ZOOM

@@ -70,10 +70,9 @@ class Space:
         shares = (changes - starts - self.least[:-1]) / np.maximum(rooms, 1e-300)
         return np.clip(logit(np.clip(shares, 0, 1)), -REACH, REACH)
 
-    def scatter(self, count: int) -> Floats:
-        """Plans of all kinds, and always the same ones: steps near their own life, steps that
-        share the test evenly, and steps of any order of size."""
-        rng = np.random.default_rng(0)
+    def scatter(self, count: int, rng: np.random.Generator) -> Floats:
+        """Plans of all kinds: steps near their own life, steps that share the test evenly, and
+        steps of any order of size."""
         changes, start = np.empty((count, self.size)), np.zeros(count)
         for step in range(self.size):
             room, kind = self._room(step, start), rng.random(count)
@@ -84,13 +83,21 @@ class Space:
             length = np.where((kind < 0.5) & (near_life < room), near_life, even)
             start = start + self.least[step] + np.where(kind < 0.8, length, wide)
             changes[:, step] = start
-        if self.inspections.size:
-            nearest = np.searchsorted(self.inspections, changes).clip(max=self.inspections.size - 1)
-            # At an inspection, or early enough for the next step to leave some units to find.
-            leads = self.typical[1:] * rng.exponential(size=changes.shape)
-            moved = self.inspections[nearest] - leads * (rng.random(changes.shape) < 0.6)
-            changes = np.where((rng.random(changes.shape) < 0.7) & (moved > 0), moved, changes)
         return self.tidy(changes)
+
+    def vary(self, plans: Floats, rng: np.random.Generator) -> Floats:
+        """Shift a run of changes in each plan: a little, or so that one comes at an inspection,
+        or early enough before one for the next step to leave some units to find."""
+        count, rows = len(plans), np.arange(len(plans))
+        first, lead, last = np.sort(rng.integers(self.size, size=(3, count)), axis=0)
+        alone = rng.random(count) < 0.4
+        first, last = np.where(alone, lead, first), np.where(alone, lead, last)
+        early = self.typical[lead + 1] * rng.exponential(size=count) * (rng.random(count) < 0.5)
+        far = rng.choice(self.inspections, count) - early - plans[rows, lead]
+        near = self.typical[lead + rng.integers(2, size=count)] * rng.normal(size=count)
+        shift = np.where(rng.random(count) < 0.5, far, near * 10 ** rng.uniform(-2, 0, count))
+        moving = (first[:, None] <= np.arange(self.size)) & (np.arange(self.size) <= last[:, None])
+        return self.tidy(np.sort(plans + moving * shift[:, None]))
 
     def between(self, changes: Floats, first: int, last: int) -> tuple[float, float]:
         """Where change `first` can go, if those up to `last` move with it and the rest stay."""

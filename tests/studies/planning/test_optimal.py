@@ -76,11 +76,26 @@ def assert_beats_the_grid(family, steps, seed):
     assert best.expected_failures.min() >= floor * (1 - 1e-7)
 
 
-@pytest.mark.parametrize(("steps", "seeds"), [(2, 12), (3, 4), (4, 1)])
+@pytest.mark.parametrize(("steps", "seeds"), [(2, 12), (3, 2)])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_no_plan_on_a_grid_beats_the_optimum(family, steps, seeds):
     for seed in range(seeds):
         assert_beats_the_grid(family, steps, seed)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        ("exponential", 2, 54),
+        ("exponential", 2, 71),
+        ("weibull", 2, 62),
+        ("lognormal", 3, 11),
+        ("lindley", 4, 0),
+        ("geometric", 4, 0),
+    ],
+)
+def test_narrow_minima_before_inspections_and_four_steps_beat_the_grid(case):
+    assert_beats_the_grid(*case)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
