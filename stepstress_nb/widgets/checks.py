@@ -5,15 +5,13 @@ from functools import partial
 from typing import Any
 
 import ipywidgets as w
-import pandas as pd
 from matplotlib.axes import Axes
 
 from ..data.display import Parts, Shown
-from ..inference.diagnostics import compare, goodness_of_fit
+from ..inference.diagnostics import goodness_of_fit
 from ..inference.fitted import Fit, require_fit
-from ..inference.life import relation_test
+from ..inference.life import rank_families, relation_test
 from ..inference.results import HypothesisTest, table_parts
-from ..models.families import FAMILIES
 from ..plots import style
 from ..plots.checks import prepare_probability, residuals
 from .analysis import AnalysisPanel, confidence_of, picture
@@ -91,17 +89,3 @@ class ChecksPanel(AnalysisPanel):
                     table,
                     [f"At the 5% level the data {verdict} against {subject}.", *notes],
                 )
-
-
-def comparable(fit: Fit) -> list[str]:
-    """The families whose likelihoods can be ranked on the data of this fit."""
-    inspected = all(sample.plan.inspection_times for sample in fit.samples)
-    return [
-        name
-        for name, family in FAMILIES.items()
-        if not family.discrete or (inspected and name == fit.model.family)
-    ]
-
-
-def rank_families(fit: Fit) -> pd.DataFrame:
-    return compare(fit.samples, comparable(fit), relation=fit.model.relation)

@@ -147,21 +147,20 @@ class LifePanel(AnalysisPanel):
 
 def places(fit: Fit) -> tuple[dict[str, tuple[str, float]], tuple[str, float]]:
     """The options of a dropdown over the stress in use and those tested, and the first choice."""
-    structure, first = fit._structure, use_level(fit)
-    found = tested_levels(fit)
+    structure, options = fit._structure, {}
     tested = structure.stresses or ()
-    if "stress" in first and first not in found:
-        if first["stress"] in tested:
-            found[tested.index(first["stress"])] = first
-        else:
-            found.insert(0, first)
-    options = {}
-    for where in found:
-        name, (item,) = level_name(fit, where), where.items()
-        if "step" in where and tested:
-            name += f", at {typed(tested[where['step'] - 1])} {structure.stress_unit or ''}"
-        options[name.strip() + " (in use)" * (item == ("stress", structure.use_stress))] = item
-    return options, next(iter(first.items()))
+
+    def item(where: Where) -> tuple[str, Any]:
+        """A step goes by its stress, unless it has none or shares it."""
+        stress = tested[where["step"] - 1] if "step" in where and tested else where.get("stress")
+        alone = stress is not None and (structure.relation or tested.count(stress) == 1)
+        return ("stress", stress) if alone else ("step", where["step"])
+
+    first, found = item(use_level(fit)), list(map(item, tested_levels(fit)))
+    for each in found if first in found else [first, *found]:
+        in_use = each == ("stress", structure.use_stress)
+        options[level_name(fit, dict([each])) + " (in use)" * in_use] = each
+    return options, first
 
 
 def where_of(values: Values) -> Where:

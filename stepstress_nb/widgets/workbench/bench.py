@@ -18,11 +18,11 @@ from ..bayes import BayesPanel
 from ..checks import ChecksPanel
 from ..fit import NO_RELATION, usual_family
 from ..life import LifePanel, first_question, life_quantities, places, where_of
-from ..planner import Planner
 from .data import DataPanel
 from .export import ExportPanel
 from .fit_tab import FitTab
 from .group import GIVEN
+from .plan_tab import show_planner
 from .script import Session
 from .tabs import LazyTab
 
@@ -120,7 +120,7 @@ class Workbench(w.VBox):
     @property
     def controls(self) -> dict[str, Any]:
         shown = self._shown().controls
-        return {**shown, **self._data.controls, **self._fit.controls, "tab": self._tabs}
+        return {**self._data.controls, **self._fit.controls, **shown, "tab": self._tabs}
 
     def wait(self, timeout: float | None = None) -> Self:
         """Return the Workbench once the work in the open tab has finished."""
@@ -199,7 +199,7 @@ class Workbench(w.VBox):
     def _follow_fit(self) -> None:
         title, fit, samples = self._title, self.result, self._data.result
         if fit:
-            for each in (CHECKS, LIFE, PLAN):
+            for each in (CHECKS, LIFE):
                 self._lazy[each].expire(fit)
         if title != EXPORT or not fit:
             self._lazy[EXPORT].expire(None)
@@ -212,7 +212,7 @@ class Workbench(w.VBox):
         elif title == EXPORT:
             tab.show((fit, self._settings()), self._export)
         elif title == PLAN:
-            tab.show(fit, partial(Planner, fit))
+            show_planner(tab, fit)
         else:
             tab.show(fit, partial(self._analysis, title, fit))
             if tab.panel:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ...data.display import Parts
 from ...data.saved import protect
+from ...inference.life import rank_families
 from ...report.page import Report
 from ...report.writer import build_report
 from ..analysis import limits
@@ -20,7 +21,6 @@ from ..base import Download, Values
 from ..base.canvas import LOCK
 from ..base.entries import Entry, Fold, Hint, rows
 from ..base.staged import Stage, StagedPanel
-from ..checks import rank_families
 from .script import Session, sample_file, script
 
 _DOWNLOADS = {

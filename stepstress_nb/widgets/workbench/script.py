@@ -12,11 +12,10 @@ from ...data.plan import Plan
 from ...data.sample import Sample
 from ...inference.bayes import Posterior
 from ...inference.fitted import Fit
-from ...inference.life import Where, use_level
+from ...inference.life import Where, comparable
 from ...models.quantities import Quantity
 from ...plots.parts import Confidence
 from ..analysis import by_method
-from ..checks import comparable
 from .group import GIVEN, PASTE, UPLOAD, Reading
 
 _WIDTH = 88
@@ -91,9 +90,8 @@ def script(session: Session, title: str | None) -> str:
     )
     if session.posterior:
         blocks.append(_bayes(session.posterior, fit.sample))
-    where = {} if session.where == use_level(fit) else session.where
-    report = {"quantities": _Code(" + ".join(lists)), **where, **options}
-    report |= {"side": confidence.side, "title": title}
+    report = {"quantities": _Code(" + ".join(lists)), "stress": session.where.get("stress")}
+    report |= options | {"side": confidence.side, "title": title}
     blocks.append([_call("ss.write_report", _Code("fit"), "report.html", **report)])
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 
