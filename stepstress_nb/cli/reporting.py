@@ -71,7 +71,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--ratio", type=_number, help="instead, a known ratio of each step's parameter to the last")
     add("--only-cause", metavar="CAUSE", help="fit this cause; the others count as withdrawals")
     add("--reliability-at", nargs="+", default=[], help="also state reliability then", **time)
-    usual = "default: exact where it exists, else profile. The studentized ones cover poorly"
+    usual = (
+        "default: exact where it exists, else profile. The studentized ones cover poorly, as "
+        "does bootstrap-t with few failures"
+    )
     _choice(add, "--method", METHODS, None, usual)
     add("--level", type=_number, default=0.95, help="default: 0.95")
     _choice(add, "--side", ["both", "lower", "upper"], "both", "default: both")

@@ -75,7 +75,7 @@ def prepare_probability(
         times = np.unique(np.ceil([*times, 2]))
         first, last = carried.min(initial=times[0]), times[-1]
     wanted = [reliability(time, **where) for time in times]
-    band = confidence.band(result, wanted)
+    band = confidence.band(result, wanted, flip=True)
 
     def draw(ax: Axes | None) -> Axes:
         ax = style.axes(ax)
@@ -83,7 +83,7 @@ def prepare_probability(
         _points(ax, result, points, carried, -np.expm1(-points["observed"].to_numpy()))
         line = np.geomspace(first, last, 2)
         ax.plot(line, -np.expm1(-life.cumulative_hazard(line)[0]), color=style.DATA, label="Fit")
-        ax.fill_between(times, 1 - band.high, 1 - band.low, label=band.name, **style.BAND)
+        ax.fill_between(times, band.low, band.high, label=band.name, **style.BAND)
         log_axis(ax, "x", first, last)
         unit = result._structure.time_unit or ("cycles" if life.family.discrete else None)
         ax.set_xlabel(style.label("Equivalent time", unit))

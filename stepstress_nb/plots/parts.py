@@ -47,13 +47,17 @@ class Confidence(NamedTuple):
     rng: Seed = None
     cancel: Event | None = None
 
-    def band(self, result: Fit, quantities: Sequence[Quantity]) -> Band:
+    def band(self, result: Fit, quantities: Sequence[Quantity], *, flip: bool = False) -> Band:
+        """With `flip`, the band is of one minus the quantities, and is named for that."""
         options, side = self._asdict(), self.side
         if self.method is None and sum(s.failed.sum() for s in result.samples) > _MANY_FAILURES:
             options["method"] = "wald-log"
         table = result.summary(quantities, progress=False, **options)
         estimate, low, high = table[["estimate", "low", "high"]].to_numpy().T
-        kind = "limits" if side == "both" else f"{side} bound on life"
+        if flip:
+            estimate, low, high = 1 - estimate, 1 - high, 1 - low
+            side = {"lower": "upper", "upper": "lower"}.get(side, side)
+        kind = "limits" if side == "both" else f"{side} bound"
         return Band(
             estimate,
             estimate if side == "upper" else low,

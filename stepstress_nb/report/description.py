@@ -5,10 +5,9 @@ import platform
 from collections import Counter
 from importlib.metadata import version
 
-import pandas as pd
-
 from .._version import __version__
 from ..data.checks import show
+from ..data.columns import Cause
 from ..data.sample import Sample
 from ..inference.fitted import Fit
 from ..inference.methods import METHODS
@@ -123,7 +122,7 @@ def rows(report: Report, fit: Fit) -> None:
         report.heading(f"{_group(fit, number)}Time{unit} and state", 3)
         size = sample.times.size
         if size <= _MOST_LISTED:
-            report.rows(map(_row, sample.to_frame().itertuples(index=False, name=None)))
+            report.rows(_row(*alike, count) for alike, count in sample._tally().items())
         else:
             report.text(
                 f"The {size:,} rows, from {show(sample.times[0])} to {show(sample.times[-1])}, "
@@ -134,11 +133,9 @@ def rows(report: Report, fit: Fit) -> None:
             report.attach(name, sample.to_csv() or "")
 
 
-def _row(cells: tuple[float, ...]) -> str:
-    time, failed, count, *cause = cells
+def _row(time: float, failed: bool, cause: Cause, count: int) -> str:
     state = f"{count} {'failed' if failed else 'working'}"
-    known = cause and not pd.isna(cause[0])
-    return f"{time:.10g}: {state}" + (f", cause {cause[0]}" if known else "")
+    return f"{time:.10g}: {state}" + ("" if cause is None else f", cause {cause}")
 
 
 def _group(fit: Fit, number: int) -> str:

@@ -26,13 +26,15 @@ h2, h3, .stepstress > p:first-child:has(strong) { break-after: avoid }
 h3 { font-size: 1rem; margin: .9rem 0 .2rem }
 p, ul { margin: .4rem 0 }
 ul { padding-left: 1.3rem }
-li, tr, figure, .result, .stepstress:not(:has(tr:nth-child(14))) { break-inside: avoid }
+li, tr, figure, .result, ul:not(:has(li:nth-child(5))),
+.stepstress:not(:has(tr:nth-child(14))) { break-inside: avoid }
 table { border-collapse: collapse; margin: .3rem 0 .6rem; font-size: .87rem;
     font-variant-numeric: tabular-nums }
 th, td { padding: .15rem .5rem; border-bottom: 1px solid #ddd; text-align: left;
     vertical-align: top }
 thead th { border-bottom-color: #777; white-space: nowrap }
 tbody th { font-weight: 500 }
+td:not(:last-child) { white-space: nowrap }
 .stepstress { margin: .7rem 0; overflow-x: auto }
 .stepstress > p:not(:has(strong)), figcaption, .aside { font-size: .87rem; color: #444 }
 .result, .missing { padding: .5rem .8rem; border-left: 4px solid #0072b2; background: #eef6fb }

@@ -124,7 +124,7 @@ def test_life_stress_meets_the_reference_bound_of_the_voltage_example():
     ax = ss.plots.life_stress(fitted("six steps"), level=0.9, side="lower")
     volts, low, estimate = band(ax)
     assert (volts[0], low[0], estimate[0]) == pytest.approx((2, 336.247, 507.9439), rel=1e-5)
-    assert "90% lower bound on life (profile)" in legend(ax)
+    assert "90% lower bound (profile)" in legend(ax)
     assert "Extrapolated" not in legend(ax)
 
 
@@ -153,6 +153,15 @@ def test_bands_are_the_fits_own_intervals(options):
         limits = (1 - high[9], 1 - low[9]) if flip else (low[9], high[9])
         expected = result.interval(ss.reliability(times[9]), level=0.8, **options)
         assert limits == pytest.approx(tuple(expected))
+
+
+def test_a_lower_bound_on_life_is_an_upper_bound_on_the_fraction_failed():
+    result = fitted("lindley")
+    ax = ss.plots.probability(result, side="lower", method="wald-log")
+    times, estimate, high = band(ax)
+    bound = result.interval(ss.reliability(times[9]), "wald-log", side="lower").low
+    assert (estimate[9], high[9]) == pytest.approx((result.model.cdf(times[9]), 1 - bound))
+    assert "95% upper bound (wald-log)" in legend(ax)
 
 
 def test_a_mission_matches_scipy_and_says_that_it_extrapolates():
