@@ -26,6 +26,7 @@ def write_report(
     path: str | os.PathLike[str],
     *,
     quantities: Quantities = None,
+    step: int | None = None,
     stress: float | None = None,
     method: str | None = None,
     level: float = 0.95,
@@ -48,11 +49,12 @@ def write_report(
     quantities
         The rows of the table of life. By default the mean life, B1, B10, B50 and the
         acceleration factor.
-    stress
-        The stress at which to state and plot the life. By default the plan's `use_stress` or,
+    step, stress
+        Where to state and plot the life. By default the plan's `use_stress` or,
         if the fit does not reach that, the first step.
     method, level, side
-        As in `Fit.interval`. The parameters get two-sided intervals whatever `side` is.
+        As in `Fit.interval`. The parameters get two-sided intervals whatever `side` is. A
+        quantity that an exact method does not cover gets profile limits, and its row says so.
     resamples, rng
         For the goodness-of-fit test and the bootstrap methods. The report states the seed; with
         None or a generator, that seed is drawn.
@@ -62,7 +64,9 @@ def write_report(
     if not isinstance(path, str | os.PathLike):
         raise DataError(f'The report needs a path such as "report.html", not {path!r}.')
     confidence = Confidence(method, level, side, resamples, rng)
-    report = build_report(fit, confidence, quantities=quantities, stress=stress, title=title)
+    report = build_report(
+        fit, confidence, quantities=quantities, step=step, stress=stress, title=title
+    )
     replace_file(path, report.html)
     return Path(path).expanduser()
 

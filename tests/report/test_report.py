@@ -92,6 +92,10 @@ class TestWords:
         assert "at 507.944. With 90% confidence it is at least 336.247." in page.text
         assert "relation is not tested" in page.text
 
+    def test_a_chosen_step_gives_its_own_mean(self, write):
+        page = write(fitted("geometric"), step=2)
+        assert "Life in step 2" in page.pieces and page.row("mean life in step 2", 1) == [4]
+
     def test_the_lead_never_passes_infinity_off_as_a_limit(self, write):
         options = {"quantities": "theta1", "method": "exact"}
         assert "at least 11.9351, with no upper" in write(fitted("unbounded"), **options).text
