@@ -34,7 +34,8 @@ def law_of_counts(model: Model, n: int) -> ExactDistribution:
     The counts depend only on each step's cumulative hazard, which exponential lives can match.
     """
     plan = require_model(model).plan
-    obstacle = f"{plan.steps} step(s)" if plan.steps != 2 else model._scheme(n).complication
+    steps = {1: "one step", 2: None}.get(plan.steps, f"{plan.steps} steps")
+    obstacle = steps or model._scheme(n).complication
     if obstacle:
         raise DataError(
             f"The law of (R1, R2) is for two steps with every unit watched, not for {obstacle}. "

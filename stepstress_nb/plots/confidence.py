@@ -60,7 +60,7 @@ def intervals(
             ax.plot(end, row, ">" if limit > 0 else "<", color=colour, markersize=8)
     if poor := [each.method for each in known if each.method in _POOR]:
         colour = marks.method_look(poor[0])["color"]
-        ax.plot([], [], color=colour, linewidth=3, label="Covers poorly")
+        ax.plot([], [], color=colour, linewidth=3, label="Studentized: covers poorly")
     marks.rows(ax, names)
     marks.few_ticks(ax.xaxis)
     ax.set_xlim(left, right)

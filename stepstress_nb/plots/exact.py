@@ -12,6 +12,7 @@ from ..data.checks import Floats
 from ..data.sample import Sample
 from ..inference.exact.distribution import ExactDistribution
 from ..inference.fitted import Fit
+from ..inference.fitting import as_samples
 from ..inference.sampling_laws import exact_fit, normal_error, require_law, trial_law, upper_tails
 from . import marks, style
 
@@ -47,7 +48,8 @@ def estimator_distribution(
     >>> model = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
     >>> ax = ss.plots.estimator_distribution(ss.exact_distribution(model, 20), step=2)
     """
-    mean = require_law(law)._means[law._index(step)]
+    step = require_law(law)._index(step) + 1
+    mean = law._means[step - 1]
     x, exact, error = _curve(law, step)
     with np.errstate(divide="ignore", invalid="ignore"):
         normal = np.nan_to_num(ndtr((x - mean) / error), nan=1.0)
@@ -123,7 +125,8 @@ def exact_tail(
     ax
         Where to draw. By default, on a new figure.
     """
-    result, means, _ = tail_view(sample, family, step)
+    step = checks.whole(step, "step")
+    result, means, _ = tail_view(as_samples(sample), family, step)
     law, observed = trial_law(result, step, mean), result.params[f"theta{step}"]
     # The bins are the same for every mean, and one of them ends at the observed value.
     low, high = _estimates_in_view(result, step, means[0], means[-1])
@@ -166,7 +169,8 @@ def tail_curve(
     The exact limits are where the curve crosses the two dashed lines, which lie (1 - `level`) / 2
     from 0 and from 1. A `mean` is marked on the curve. Other arguments are as in `exact_tail`.
     """
-    result, means, tails = tail_view(sample, family, step)
+    step = checks.whole(step, "step")
+    result, means, tails = tail_view(as_samples(sample), family, step)
     miss, ax = (1 - checks.probability(level, "level")) / 2, style.axes(ax)
     ax.plot(means, tails, color=style.FIT, linewidth=2)
     for height, name in (miss, r"$\alpha/2$ and $1-\alpha/2$"), (1 - miss, None):
@@ -178,15 +182,15 @@ def tail_curve(
         span = [min(span[0], mean), max(span[1], mean)]
     marks.log_ticks(ax.xaxis, *span)
     ax.set(xlim=span, ylim=(-0.02, 1.02), ylabel="Tail")
-    ax.set_xlabel(style.label(rf"Supposed mean, $\theta_{step}$", sample.plan.time_unit))
+    ax.set_xlabel(style.label(rf"Supposed mean, $\theta_{step}$", result.sample.plan.time_unit))
     style.legend(ax)
     return ax
 
 
 @lru_cache(maxsize=4)
-def tail_view(sample: Sample, family: str, step: int) -> tuple[Fit, Floats, Floats]:
+def tail_view(samples: tuple[Sample, ...], family: str, step: int) -> tuple[Fit, Floats, Floats]:
     """The fit, means that reach past the limits at the usual levels, and the tail at each."""
-    result = exact_fit(sample, family, step)
+    result = exact_fit(samples, family, step)
     row = result.summary(f"theta{step}", method="exact", level=0.998).iloc[0]
     low = row["low"] if row["low"] < row["estimate"] else row["estimate"] / 10
     high = min(row["high"], 30 * row["estimate"])

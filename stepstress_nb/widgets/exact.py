@@ -18,7 +18,6 @@ from ..inference.exact.distribution import ExactDistribution, exact_distribution
 from ..inference.methods import EXACT_MOST_UNITS
 from ..inference.results import Interval
 from ..inference.sampling_laws import (
-    exact_fit,
     law_of_counts,
     normal_error,
     upper_tails,
@@ -186,10 +185,10 @@ class ExactLimitPanel(Panel):
         self, sample: Sample | None = None, family: str = "geometric", *, step: int = 1
     ) -> None:
         step = checks.whole(step, "step")
-        self._fit = exact_fit(choices.samples_or_example(sample), family, step)
+        self._fit, means, _ = tail_view(choices.samples_or_example(sample), family, step)
         self._step, self._name = step, f"theta{step}"
         self._intervals: dict[float, Interval] = {}
-        means, unit = tail_view(self._fit.sample, family, step)[1], self._fit.sample.plan.time_unit
+        unit = self._fit.sample.plan.time_unit
         slider = Slider(
             self._name + (f" [{unit}]" if unit else ""),
             self._fit.params[self._name],

@@ -39,7 +39,11 @@ def test_the_simulation_agrees_with_the_exact_law():
 
 @pytest.mark.parametrize(("model", "n"), [(LONG, 16), (OPEN, 10_000)], ids=["long", "open"])
 def test_a_users_model_has_an_exact_law(model, n):
-    drive(ss.widgets.EstimatorPanel(model, n=n), skip=["seed", "theta1", "theta2"], ends={"n": [2, 100_000]})
+    drive(
+        ss.widgets.EstimatorPanel(model, n=n),
+        skip=["seed", "theta1", "theta2"],
+        ends={"n": [2, 100_000]},
+    )
 
 
 @pytest.mark.parametrize(
