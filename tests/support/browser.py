@@ -172,7 +172,7 @@ def move_a_control(panel):
         handle.press("ArrowLeft" if at_end else "ArrowRight")
     else:
         menu = panel.locator("select:visible").first
-        menu.select_option(index=0 if menu.evaluate("menu => menu.selectedIndex") else 1)
+        menu.select_option(index=menu.evaluate("menu => (menu.selectedIndex + 1) % menu.length"))
 
 
 @contextmanager
