@@ -20,7 +20,8 @@ class Row:
         return (self.at_least or 0) <= self.ratio <= (self.at_most or float("inf"))
 
     def __str__(self) -> str:
-        target = f"<= {self.at_most:g}" if self.at_most else f">= {self.at_least:g}"
+        bounds = ((">=", self.at_least), ("<=", self.at_most))
+        target = " ".join(f"{sign} {bound:g}" for sign, bound in bounds if bound)
         verdict = "ok  " if self.met else "MISS"
         return f"{verdict} {self.ratio:7.2f} {target:7} {self.work}  [{self.detail}]"
 

@@ -14,6 +14,15 @@ from .harness import Row
 # An expression that makes a light panel, and the name of the slider to move.
 PANELS = [
     ("ss.widgets.ModelPanel()", "theta1"),
+    ("ss.widgets.TimelinePanel()", "n"),
+    ("ss.widgets.LikelihoodPanel()", "theta1"),
+    ("ss.widgets.RatioTestPanel()", "ratio"),
+    ("ss.widgets.CountsPanel()", "theta1"),
+    ("ss.widgets.EstimatorPanel()", "theta1"),
+    ("ss.widgets.ExactLimitPanel()", "mean"),
+    ("ss.widgets.AgeingPanel()", "theta1"),
+    ("ss.widgets.ExposurePanel()", "theta2"),
+    ("ss.widgets.InversionPanel()", "theta2"),
 ]
 STEPS = 15
 

@@ -16,7 +16,7 @@ EXACT_LONGEST_STEP = 1_000_000_000
 
 _CAUTIONS = {
     "pooled": "Studentized intervals scale by one pooled standard error and cover poorly: in "
-    "small tests about 70% to 85% at a nominal 95%. Prefer exact or profile.",
+    "small tests about 65% to 85% at a nominal 95%. Prefer exact or profile.",
     "bootstrap-t": "With under about ten failures in a step, bootstrap-t can cover far less than "
     "its level. Prefer exact or profile there.",
 }

@@ -90,7 +90,7 @@ def script(session: Session, title: str | None) -> str:
     )
     if session.posterior:
         blocks.append(_bayes(session.posterior, fit.sample))
-    report = {"quantities": _Code(" + ".join(lists)), "stress": session.where.get("stress")}
+    report = {"quantities": _Code(" + ".join(lists)), **session.where}
     report |= options | {"side": confidence.side, "title": title}
     blocks.append([_call("ss.write_report", _Code("fit"), "report.html", **report)])
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
