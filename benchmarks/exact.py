@@ -1,6 +1,6 @@
 """The cost of an exact interval: with more units, with longer steps, and against a plain fit."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise, product
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 import stepstress_nb as ss
 
-from .harness import Row, seconds
+from .harness import Row, in_turns, seconds
 
 FAMILIES = ("geometric", "exponential")
 SIZES = (100, 1_000, 10_000, 100_000, 1_000_000)
@@ -29,8 +29,8 @@ def _sample(family: str, n: int, length: int, few: bool) -> ss.Sample:
     return sample
 
 
-def _interval_seconds(sample: ss.Sample, family: str, name: str) -> float:
-    return seconds(lambda: ss.fit(sample, family).interval(name, method="exact"))
+def _interval(sample: ss.Sample, family: str, name: str) -> Callable[[], object]:
+    return lambda: ss.fit(sample, family).interval(name, method="exact")
 
 
 def _kind(family: str, few: bool) -> str:
@@ -41,7 +41,9 @@ def _more_units() -> Iterator[Row]:
     """The worst step of ten times the units, over both means."""
     for family, few in product(FAMILIES, (False, True)):
         samples = [_sample(family, n, 5, few) for n in SIZES]
-        times = [[_interval_seconds(sample, family, name) for sample in samples] for name in NAMES]
+        times = [
+            in_turns(*(_interval(s, family, name) for s in samples), turns=3) for name in NAMES
+        ]
         yield Row(
             f"Exact interval, ten times the units ({_kind(family, few)})",
             max(after / before for row in times for before, after in pairwise(row)),
@@ -56,7 +58,10 @@ def _longer_steps() -> Iterator[Row]:
     """The worst of both means, at two sizes and from two lengths."""
     for family, few in product(FAMILIES, (False, True)):
         pairs = [
-            [_interval_seconds(_sample(family, n, size, few), family, name) for size in lengths]
+            in_turns(
+                *(_interval(_sample(family, n, size, few), family, name) for size in lengths),
+                turns=5,
+            )
             for n, lengths, name in product((20, 1000), ((5, 50_000), (10**5, 10**9)), NAMES)
         ]
         short, long = max(pairs, key=lambda pair: pair[1] / pair[0])
@@ -76,7 +81,7 @@ def _against_plain_fits() -> Row:
         return float(failures @ np.log(means) - (time - failures) @ np.log1p(-1 / means))
 
     plain = seconds(lambda: minimize(minus_loglik, [5.0, 5.0], bounds=[(1.001, None)] * 2))
-    exact = max(_interval_seconds(sample, "geometric", name) for name in NAMES)
+    exact = max(seconds(_interval(sample, "geometric", name)) for name in NAMES)
     return Row(
         "Exact interval on the paper's example, in plain scipy.optimize fits",
         exact / plain,

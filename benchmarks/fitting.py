@@ -7,7 +7,7 @@ from scipy.special import lambertw
 import stepstress_nb as ss
 
 from . import peer
-from .harness import Row, seconds
+from .harness import Row, in_turns
 
 SOLAR = ss.load_dataset("solar_lighting")
 
@@ -29,8 +29,11 @@ def _bootstrap() -> Row:
     drawn = [result.model.simulate(35, rng).failure_times for _ in range(1000)]
     cases = [(t[t <= 5], t[t > 5] - 5, 35 - t.size) for t in drawn]
     start = np.log(list(result.params.values()))
-    plain = seconds(lambda: [minimize(_lindley_deviance, start, case) for case in cases], 2)
-    ours = seconds(lambda: result.interval("theta1", "percentile", resamples=1000, rng=0), 20)
+    plain, ours = in_turns(
+        lambda: [minimize(_lindley_deviance, start, case) for case in cases],
+        lambda: result.interval("theta1", "percentile", resamples=1000, rng=0),
+        turns=6,
+    )
     work = "Lindley bootstrap: one scipy.optimize.minimize for each resample / ours"
     return Row(work, plain / ours, at_least=100, detail=f"{plain:.2f} s / {ours * 1e3:.1f} ms")
 
@@ -40,21 +43,22 @@ def _weibull_sample(n):
     return ss.Model("weibull", plan, scale1=7.6, scale2=0.66, shape=1.2).simulate(n, rng=0)
 
 
-def _weibull_seconds(sample, repeats):
-    return seconds(lambda: ss.fit(sample, "weibull", relation="log-linear").covariance, repeats)
+def _weibull_fit(sample):
+    return lambda: ss.fit(sample, "weibull", relation="log-linear").covariance
 
 
 def _against_surpyval(n) -> Row:
     sample = _weibull_sample(n)
     rows, fitter = peer.intervals(sample), peer.fitter("weibull")
-    theirs = seconds(lambda: fitter.fit_tvc(**rows).covariance(), 5)
-    ours = _weibull_seconds(sample, 40)
+    theirs, ours = in_turns(
+        lambda: fitter.fit_tvc(**rows).covariance(), _weibull_fit(sample), turns=5, repeats=6
+    )
     work = f"Weibull fit with covariance, n = {n:,}: surpyval / ours"
     return Row(work, theirs / ours, at_least=30, detail=f"{theirs * 1e3:.0f} / {ours * 1e3:.2f} ms")
 
 
 def _scaling() -> Row:
-    small, large = (_weibull_seconds(_weibull_sample(n), 5) for n in (100_000, 1_000_000))
+    small, large = in_turns(*(_weibull_fit(_weibull_sample(n)) for n in (10**5, 10**6)), turns=3)
     detail = f"{large * 1e3:.0f} / {small * 1e3:.0f} ms"
     return Row("Weibull fit: 1,000,000 units / 100,000", large / small, at_most=12, detail=detail)
 

@@ -34,3 +34,9 @@ def seconds(work: Callable[[], object], repeats: int = 7) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_turns(*works: Callable[[], object], turns: int, repeats: int = 3) -> list[float]:
+    """`seconds` for each work. They take turns, so that a slow spell falls on all alike."""
+    rounds = [[seconds(work, repeats) for work in works] for _ in range(turns)]
+    return [min(times) for times in zip(*rounds, strict=True)]

@@ -1,6 +1,7 @@
 """The plan of a test: when the stress changes, when units are looked at, and when it stops."""
 
 from dataclasses import KW_ONLY, dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -97,20 +98,20 @@ class Plan(Shown):
         """The number of steps."""
         return len(self.change_times) + 1
 
-    @property
+    @cached_property
     def starts(self) -> Floats:
         """When each step starts."""
-        return np.array([0.0, *self.change_times])
+        return _read_only([0.0, *self.change_times])
 
-    @property
+    @cached_property
     def ends(self) -> Floats:
         """When each step ends; the last is infinite in a test with no end time."""
-        return np.array([*self.change_times, self.end_time or np.inf])
+        return _read_only([*self.change_times, self.end_time or np.inf])
 
-    @property
+    @cached_property
     def lengths(self) -> Floats:
         """How long each step lasts."""
-        return self.ends - self.starts
+        return _read_only(self.ends - self.starts)
 
     def replace(self, **changes: Any) -> "Plan":
         """A copy with some of the arguments changed."""
@@ -153,6 +154,12 @@ def require_plan(plan: object) -> Plan:
             "Make one with Plan(change_times=[...], end_time=...)."
         )
     return plan
+
+
+def _read_only(values: ArrayLike) -> Floats:
+    array = np.array(values)
+    array.flags.writeable = False
+    return array
 
 
 def _rising(values: ArrayLike, name: str, most: int) -> tuple[float, ...]:

@@ -13,7 +13,7 @@ from ..models.scheme import Scheme
 from ..models.structure import Structure
 from .likelihood import Likelihood, Totals
 from .newton import Maximum, Objective, maximise, positive_inverse
-from .starts import first_guess, per_level
+from .starts import failures_by_step, first_guess, judge, per_level
 
 #: The coordinate of a geometric mean of one cycle, the only estimate that can lie on a bound.
 BOUND = -np.log(CERTAIN_RATE)
@@ -96,9 +96,11 @@ def estimate(
     if has_closed_form(likelihood):
         return Estimates.closed_form(schemes, likelihood)
 
-    start, possible, sparse = first_guess(structure, batches)
-    if near is not None:
-        start = off_bound(structure, near)
+    failures = [failures_by_step(batch) for batch in batches]
+    possible, sparse = judge(structure, failures)
+    start = (
+        first_guess(structure, batches, failures) if near is None else off_bound(structure, near)
+    )
     # Newton's last step doubles the digits, so resamples are still right to about 1e-6.
     climb = maximise(
         likelihood, np.where(possible[:, None], start, np.nan), 1e-7 if near is None else 1e-3

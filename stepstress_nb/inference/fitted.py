@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from threading import Event
 
 import numpy as np
@@ -73,12 +73,12 @@ class Fit(Shown):
     @property
     def covariance(self) -> pd.DataFrame:
         """The large-sample covariance of `params`: the inverse of the observed information."""
-        points, names = self._estimates.points, self._structure.names
-        slopes = np.zeros((len(names), points.size))
-        for row, target in zip(slopes, bind_all(self._structure, None), strict=True):
-            row[target.uses] = target.stretch(target.linked(points)) * target.link_gradient(points)
-        labels, matrix = pd.Index(names), slopes @ self._estimates.covariance[0] @ slopes.T
-        return pd.DataFrame(matrix, labels, labels, copy=False)
+        structure, fits = self._structure, self._estimates
+        moves = 1e-5 * np.eye(structure.size)
+        ahead, behind = structure.values(fits.points + np.array([moves, -moves]))
+        slopes = (ahead - behind) / 2e-5
+        labels = _index(*structure.names)
+        return pd.DataFrame(slopes.T @ fits.covariance[0] @ slopes, labels.view(), labels.view())
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -274,6 +274,12 @@ class Fit(Shown):
             f"log-likelihood {format_number(self.loglik)}"
         )
         return title, table, self.notes
+
+
+@lru_cache
+def _index(*names: str) -> pd.Index:
+    """pandas takes as long to make an index of text as a small fit takes for a Newton step."""
+    return pd.Index(names)
 
 
 def require_fit(result: object) -> Fit:

@@ -110,10 +110,8 @@ class Units:
         plan, sizes = self.batch.plan, events.sizes.ravel()
         ends, slices = sizes.cumsum(), []
         for first in range(0, events.time.size, _SLICE):
-            inside = np.clip(ends, first, first + _SLICE) - np.clip(
-                ends - sizes, first, first + _SLICE
-            )
-            cells = np.flatnonzero(inside)
+            inside = np.minimum(ends, first + _SLICE) - np.maximum(ends - sizes, first)
+            cells = np.flatnonzero(inside > 0)
             inside, part = inside[cells], slice(first, first + _SLICE)
             since = events.time[part] - plan.starts[cells % plan.steps].repeat(inside)
             count = None if (events.count[part] == 1).all() else events.count[part]

@@ -29,14 +29,19 @@ def failures_by_step(batch: Batch) -> Floats:
     return failures
 
 
-def first_guess(structure: Structure, batches: Sequence[Batch]) -> tuple[Floats, Flags, Flags]:
-    """For each sample a start, whether it has the failures that an estimate needs, and whether
-    they are sparse. Second peaks were seen only with a shape and steps of few failures."""
-    by_group = [failures_by_step(batch) for batch in batches]
+def judge(structure: Structure, by_group: Sequence[Floats]) -> tuple[Flags, Flags]:
+    """From failures by step: whether there are enough for an estimate, and whether so few that a
+    second peak is possible. Those were seen only with a shape and steps of few failures."""
     failures = np.hstack(by_group)
-    time = np.hstack([batch.totals()[1] for batch in batches])
     needed = per_level(structure, by_group) if structure.free else failures.sum(axis=1)[:, None]
+    sparse = (failures >= 5).sum(axis=1) < structure.scales
+    return needed.min(axis=1) > 0, sparse & bool(structure.family.shape_name)
 
+
+def first_guess(
+    structure: Structure, batches: Sequence[Batch], by_group: Sequence[Floats]
+) -> Floats:
+    failures, time = np.hstack(by_group), np.hstack([batch.totals()[1] for batch in batches])
     # Weighted least squares on the log of each step's mean; half a failure keeps that finite.
     matrix = np.vstack([design.matrix[:, : structure.scales] for design in structure.designs])
     offset = np.concatenate([design.offset for design in structure.designs])
@@ -48,5 +53,4 @@ def first_guess(structure: Structure, batches: Sequence[Batch]) -> tuple[Floats,
     start = np.zeros((len(failures), structure.size))
     solved = np.linalg.solve(normal, ((weight * log_mean) @ matrix)[..., None])
     start[:, : structure.scales] = solved[..., 0]
-    sparse = np.count_nonzero(failures >= 5, axis=1) < structure.scales
-    return start, needed.min(axis=1) > 0, sparse & bool(structure.family.shape_name)
+    return start

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from ..data.checks import Floats
 from ..models.batch import Batch
-from ..models.binding import parameters
 from ..models.model import checked_params
 from ..models.scheme import Scheme
 from .fitting import Samples, prepare
@@ -58,4 +57,4 @@ def newton_path(
     points = np.concatenate(path)
     points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]  # drop refused steps
     loglik = likelihood.take(np.zeros(len(points), dtype=np.int64))(points).value
-    return pd.DataFrame(parameters(structure, points) | {"loglik": loglik})
+    return pd.DataFrame(structure.values(points), columns=structure.names).assign(loglik=loglik)

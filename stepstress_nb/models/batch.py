@@ -54,8 +54,8 @@ class Batch:
     def of(cls, sample: Sample) -> "Batch":
         def events(wanted: np.ndarray) -> Events:
             time = sample.times[wanted]
-            sizes = np.diff(np.searchsorted(time, sample.plan.ends, side="right"), prepend=0)
-            return Events(sizes[None], time, sample.counts[wanted].astype(float))
+            before, by_end = time.searchsorted([sample.plan.starts, sample.plan.ends], "right")
+            return Events((by_end - before)[None], time, sample.counts[wanted].astype(float))
 
         return cls(sample.plan, events(sample.failed), events(~sample.failed))
 

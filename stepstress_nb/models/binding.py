@@ -64,11 +64,6 @@ def bind_all(structure: Structure, asked: Asked | Iterable[Asked] | None) -> lis
     return [bind(structure, quantity) for quantity in as_list(asked, structure.names)]
 
 
-def parameters(structure: Structure, points: Floats) -> dict[str, Floats]:
-    """The named parameters at each point."""
-    return {name: bind(structure, name).value(points) for name in structure.names}
-
-
 class Place(NamedTuple):
     """One constant stress."""
 

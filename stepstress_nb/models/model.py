@@ -17,7 +17,7 @@ from ..data.errors import DataError
 from ..data.limits import MAX_UNITS
 from ..data.plan import Plan, require_plan
 from ..data.sample import Sample
-from .binding import Asked, bind, bind_all, parameters, place_of
+from .binding import Asked, bind, bind_all, place_of
 from .counts import chance_of_empty_step, expected_failures
 from .exposure import Exposure
 from .quantities import mean_life
@@ -184,8 +184,8 @@ class Model(Shown):
     def _params(self) -> dict[str, float]:
         if self._given:
             return self._given
-        values = parameters(self._structure, self._point[None])
-        return {name: float(value[0]) for name, value in values.items()}
+        values = self._structure.values(self._point).tolist()
+        return dict(zip(self._structure.names, values, strict=True))
 
     @cached_property
     def _exposure(self) -> Exposure:

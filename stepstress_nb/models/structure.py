@@ -149,6 +149,17 @@ class Structure:
                 scales = scales[..., [self.factors.argmin()]]
         return np.concatenate([scales, np.log(shape)], axis=-1)
 
+    def values(self, points: Floats) -> Floats:
+        """The inverse of `point`: the parameters in the order of `names`, along the last axis."""
+        with np.errstate(over="ignore"):
+            if self.relation:
+                slope = points[..., 1:2] / self.spread
+                scales = [points[..., :1] - slope * self.centre, slope]
+            else:
+                log_scales = self.log_scales(points, self.at_levels(range(self.levels)))
+                scales = [np.exp(self.family.log_parameter(log_scales))]
+            return np.concatenate([*scales, np.exp(points[..., self.scales :])], axis=-1)
+
     def _shared(self, name: str, *others: Plan) -> Any:
         values = {getattr(plan, name) for plan in (*self.plans, *others)} - {None}
         if len(values) > 1:
