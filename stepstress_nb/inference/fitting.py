@@ -118,10 +118,10 @@ def _why_no_estimate(
     if not any(counts.any() for counts in failures):
         return f"No unit failed, so there is no estimate, even with a relation. Use {bayes}."
     if structure.free and (empty := np.flatnonzero(per_level(structure, failures) == 0)).size:
+        where = " or ".join(level_words(structure, j) for j in empty.tolist())
         return (
-            f"There is no failure {' or '.join(level_words(structure, j) for j in empty.tolist())}, so the "
-            "life there has no estimate. Tie the steps together with a relation (relation=...), "
-            f"or use {bayes}."
+            f"There is no failure {where}, so the life there has no estimate. Tie the steps "
+            f"together with a relation (relation=...), or use {bayes}."
         )
     if structure.relation and len(tested_stresses(samples)) < 2:
         return (
