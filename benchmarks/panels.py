@@ -24,7 +24,7 @@ PANELS = [
     ("ss.widgets.ExposurePanel()", "theta2"),
     ("ss.widgets.InversionPanel()", "theta2"),
 ]
-STEPS = 15
+STEPS = 21
 
 OURS = """
 import stepstress_nb as ss
@@ -54,18 +54,16 @@ def draw(stop):
 _ = ipywidgets.interact(draw, stop=handle)
 """
 
-# Timed inside the page, so that the driver's own delays count for neither side.
-STEP = """async (box, [picture, key]) => {
-    const before = box.querySelector(picture).src, start = performance.now();
-    const event = new KeyboardEvent("keydown", {key, bubbles: true});
-    box.querySelector(".moved .noUi-handle").dispatchEvent(event);
-    while (performance.now() - start < 30000) {
-        await new Promise(resolve => setTimeout(resolve, 1));
-        const img = box.querySelector(picture);
-        if (img && img.src !== before && img.complete) return performance.now() - start;
-    }
-    throw new Error("The picture did not change.");
-}"""
+# Timed inside the page, so that the driver's own delays count for neither side, and by the
+# picture's load event, since polling would take processor time from the kernel.
+STEP = """(box, [picture, key]) => new Promise((resolve, reject) => {
+    const start = performance.now();
+    const loaded = event => event.target.matches(picture) && resolve(performance.now() - start);
+    box.addEventListener("load", loaded, {capture: true, once: true});
+    setTimeout(() => reject(new Error("The picture did not change.")), 30000);
+    const press = new KeyboardEvent("keydown", {key, bubbles: true});
+    box.querySelector(".moved .noUi-handle").dispatchEvent(press);
+})"""
 
 
 def run() -> list[Row]:
@@ -91,5 +89,5 @@ def _medians(page) -> list[float]:
         key = "ArrowRight" if step % 10 < 5 else "ArrowLeft"
         for (box, picture), times in sides.items():
             times.append(page.locator(box).evaluate(STEP, [picture, key]))
-            page.wait_for_timeout(150)
+            page.wait_for_timeout(400)  # for what one side still has to paint
     return [statistics.median(times) for times in sides.values()]

@@ -1,11 +1,14 @@
 """What every picture shares: colours with fixed roles, labels, the legend and the Axes."""
 
 import io
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.transforms import ScaledTranslation
 
 from ..data.errors import DataError
@@ -104,14 +107,20 @@ def legend(ax: Axes) -> None:
     figure, cell = ax.figure, ax.get_subplotspec()
     # The grid cell, unlike the Axes, has the same width before and after the layout.
     share = len(cell.colspan) / cell.get_gridspec().ncols if cell else ax.get_position().width
-    ax.legend(
-        handles,
-        labels,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=ax.transAxes + ScaledTranslation(0, -0.42, figure.dpi_scale_trans),
-        **_legend_look(labels, share * figure.bbox.width / figure.dpi),
-    ).set_gid(LEGEND_BELOW)
+    look = _legend_look(labels, share * figure.bbox.width / figure.dpi)
+
+    def make() -> Legend:
+        below = ax.transAxes + ScaledTranslation(0, -0.42, figure.dpi_scale_trans)
+        return ax.legend(
+            handles,
+            labels,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+            **look,
+        )
+
+    ax.legend_ = _reused(ax, (legend_entries(handles, labels), look), make)
 
 
 def shared_legend(*each: Axes) -> None:
@@ -120,13 +129,31 @@ def shared_legend(*each: Axes) -> None:
     for ax in each:
         for handle, name in zip(*ax.get_legend_handles_labels(), strict=True):
             entries.setdefault(name, handle)
-        if own := ax.get_legend():
-            own.remove()
+        ax.legend_ = None
     if entries:
         figure = each[0].figure
         look = _legend_look(list(entries), figure.bbox.width / figure.dpi)
-        found = figure.legend(entries.values(), entries, loc="outside lower center", **look)
+        make = partial(figure.legend, entries.values(), entries, loc="outside lower center", **look)
+        figure.legends = [_reused(figure, (legend_entries(entries.values(), entries), look), make)]
+
+
+def legend_entries(handles: Iterable[Any], labels: Iterable[str]) -> list[tuple[str, str]]:
+    """What a legend shows, in a form that can be compared."""
+    looks = ("color", "facecolor", "edgecolor", "markerfacecolor", "linestyle", "marker", "alpha")
+    return [
+        (text, str([type(handle), *(getattr(handle, f"get_{look}", str)() for look in looks)]))
+        for handle, text in zip(handles, labels, strict=True)
+    ]
+
+
+def _reused(owner: Any, key: object, make: Callable[[], Legend]) -> Legend:
+    """The owner's last legend if it shows the same. Making one is a fifth of a panel's update."""
+    last_key, found = vars(owner).get("_stepstress_legend", (None, None))
+    if key != last_key or found.get_figure() is None:
+        found = make()
         found.set_gid(LEGEND_BELOW)
+        owner._stepstress_legend = key, found
+    return found
 
 
 def _legend_look(labels: list[str], inches: float) -> dict[str, Any]:

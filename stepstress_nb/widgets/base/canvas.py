@@ -224,8 +224,7 @@ def _wipe(ax: Axes) -> None:
     """Like ``ax.clear()``, but keeps the ticks, which are slow to make."""
     for artist in _data(ax):
         artist.remove()
-    if legend := ax.get_legend():
-        legend.remove()
+    ax.legend_ = None
     ax.containers.clear()
     for title in _titles(ax):
         title.set_text("")
@@ -260,11 +259,7 @@ def _is_below(legend: Legend) -> bool:
 
 
 def _entries(legend: Legend) -> list[tuple[str, str]]:
-    looks = ("color", "facecolor", "edgecolor", "markerfacecolor", "linestyle", "marker", "alpha")
-    return [
-        (text.get_text(), str([getattr(handle, f"get_{look}", str)() for look in looks]))
-        for text, handle in zip(legend.get_texts(), legend.legend_handles, strict=True)
-    ]
+    return style.legend_entries(legend.legend_handles, map(Text.get_text, legend.get_texts()))
 
 
 def _png(pixels: np.ndarray) -> bytes:

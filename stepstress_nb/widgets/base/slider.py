@@ -120,7 +120,9 @@ class Slider(w.HBox):
 
     def _slid(self, change: Any) -> None:
         if not self._syncing:
-            self.value = self._stops[change.new]
+            # The number follows the picture, so the browser is idle while the kernel draws.
+            with self._box.hold_sync():
+                self.value = self._stops[change.new]
 
     def _typed(self, change: Any) -> None:
         if not self._syncing:
