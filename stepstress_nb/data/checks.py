@@ -1,12 +1,12 @@
 """Turn arguments into numbers, or refuse them with a message that names the value."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .errors import DataError
 
@@ -89,3 +89,21 @@ def generator(rng: Seed) -> np.random.Generator:
         raise DataError(
             f"rng must be a whole number of 0 or more, or a numpy Generator, not {rng!r}."
         ) from None
+
+
+def several(value: Any) -> list[Any]:
+    """None, one value or many, as a list."""
+    if value is None:
+        return []
+    return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+
+
+def elementwise(values: ArrayLike, name: str, function: Callable[[Floats], Floats]) -> Any:
+    """Apply a function of flat arrays: a number gives a float, and NaN gives NaN."""
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise DataError(f"The {name} must be a number or numbers, not {values!r}.") from None
+    with np.errstate(all="ignore"):
+        result = np.where(np.isnan(array), np.nan, function(array.ravel()).reshape(array.shape))
+    return result if array.ndim else float(result)

@@ -58,7 +58,7 @@ def posterior(sample: Samples, family: str, *, prior: ArrayLike) -> "Posterior":
     >>> round(post.estimate("theta2"), 4)
     17.2546
     """
-    law = _law_of(family)
+    law = law_of(family)
     samples, structure = prepare(sample, family)
     if any(each.plan.inspection_times for each in samples):
         raise DataError(
@@ -79,7 +79,7 @@ def prior_from_mean(family: str, *, mean: float, sd: float) -> tuple[float, floa
     >>> prior_from_mean("exponential", mean=100, sd=50)
     (6.0, 500.0)
     """
-    least = 1.0 if _law_of(family) is BetaLaw else 0.0
+    least = 1.0 if law_of(family) is BetaLaw else 0.0
     mean, sd = checks.number(mean, "mean", positive=True), checks.number(sd, "sd", positive=True)
     if mean <= least:
         raise DataError(f"A guessed mean life must be above 1 cycle, not {show(mean)}.")
@@ -203,7 +203,7 @@ class Posterior(Shown):
         return table_parts(self.summary())
 
 
-def _law_of(name: str) -> type[GammaLaw]:
+def law_of(name: str) -> type[GammaLaw]:
     family = get_family(name)
     if not isinstance(family, Exponential):
         raise DataError(

@@ -7,7 +7,7 @@ import numpy as np
 from ..data.checks import Floats
 from ..data.errors import DataError
 from ..data.sample import Sample
-from .bayes import Posterior, _law_of, posterior
+from .bayes import Posterior, law_of, posterior
 from .conjugate import BetaLaw
 
 
@@ -31,14 +31,14 @@ def flat_prior(sample: Sample, family: str) -> list[tuple[float, float]]:
 
     The posterior mean life is then the maximum-likelihood estimate, or very near it.
     """
-    if _law_of(family) is BetaLaw:
+    if law_of(family) is BetaLaw:
         return [(1.0, 1.0)] * sample.plan.steps
     return [(1.0, float(f"{time / 1000:.1g}")) for time in typical_times(sample)]
 
 
 def guess_of(family: str, a: float, b: float) -> tuple[float, float]:
     """The inverse of `prior_from_mean`. The mean needs a > 1 to be finite, and the sd a > 2."""
-    mean, variance = _law_of(family)(a, b).of_mean_life()
+    mean, variance = law_of(family)(a, b).of_mean_life()
     return float(mean), float(np.sqrt(variance))
 
 

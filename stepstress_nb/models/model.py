@@ -1,6 +1,6 @@
 """A lifetime distribution under a plan, with every parameter known."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
@@ -93,35 +93,35 @@ class Model(Shown):
 
     def cumulative_hazard(self, time: ArrayLike) -> Any:
         """Minus the log of `sf`."""
-        return _each(time, "time", self._cumulative_hazard)
+        return checks.elementwise(time, "time", self._cumulative_hazard)
 
     def sf(self, time: ArrayLike) -> Any:
         """The chance of outliving `time`."""
-        return _each(time, "time", lambda t: np.exp(-self._cumulative_hazard(t)))
+        return checks.elementwise(time, "time", lambda t: np.exp(-self._cumulative_hazard(t)))
 
     def cdf(self, time: ArrayLike) -> Any:
         """The chance of failing at or before `time`."""
-        return _each(time, "time", self._cdf)
+        return checks.elementwise(time, "time", self._cdf)
 
     def hazard(self, time: ArrayLike) -> Any:
         """The failure rate of units still working; for geometric lives, the chance per cycle."""
-        return _each(time, "time", self._hazard)
+        return checks.elementwise(time, "time", self._hazard)
 
     def pdf(self, time: ArrayLike) -> Any:
         """The density of a continuous life."""
         if self._structure.family.discrete:
             raise DataError("Geometric lives are whole cycles and have no density. Use pmf.")
-        return _each(time, "time", lambda t: self._mass(t, t))
+        return checks.elementwise(time, "time", lambda t: self._mass(t, t))
 
     def pmf(self, time: ArrayLike) -> Any:
         """The chance of failing at each cycle."""
         if not self._structure.family.discrete:
             raise DataError(f"The {self.family} family is continuous and has no pmf. Use pdf.")
-        return _each(time, "time", lambda t: self._mass(t, t - 1))
+        return checks.elementwise(time, "time", lambda t: self._mass(t, t - 1))
 
     def ppf(self, fraction: ArrayLike) -> Any:
         """The first time by which `fraction` of the units have failed."""
-        return _each(fraction, "fraction", self._ppf)
+        return checks.elementwise(fraction, "fraction", self._ppf)
 
     def value(self, quantity: Asked) -> float:
         """A parameter, or a quantity such as ``mean_life(step=1)``."""
@@ -271,14 +271,3 @@ def checked_params(structure: Structure, params: Mapping[str, Any]) -> dict[str,
                 "For a chance p per cycle, give 1 / p."
             )
     return values
-
-
-def _each(values: ArrayLike, name: str, function: Callable[[Floats], Floats]) -> Any:
-    """Apply a function of flat arrays: a number gives a float, and NaN gives NaN."""
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise DataError(f"The {name} must be a number or numbers, not {values!r}.") from None
-    with np.errstate(all="ignore"):
-        result = np.where(np.isnan(array), np.nan, function(array.ravel()).reshape(array.shape))
-    return result if array.ndim else float(result)

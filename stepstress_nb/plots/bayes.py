@@ -14,8 +14,8 @@ from ..models.binding import Asked
 from ..models.quantities import life_quantile, reliability
 from ..models.target import Target
 from . import style
-from .marks import few_ticks, log_ticks, quantity_label, short, title
-from .parts import time_axis
+from .marks import quantity_label, short, title
+from .ticks import few_ticks, log_axis, time_axis
 
 #: A marker that stands on the x axis.
 ON_AXIS: dict[str, Any] = {"color": style.DATA, "clip_on": False, "in_layout": False, "zorder": 3}
@@ -94,7 +94,7 @@ def posterior(
     mean = marks[2:][marks[2:] <= right]
     ax.plot(mean, 0 * mean, "^", **ON_AXIS, label="Posterior mean")
     if log:
-        log_ticks(ax.xaxis, left, right)
+        log_axis(ax.xaxis, left, right)
     else:
         few_ticks(ax.xaxis)
     ax.set_xlim(left, right)

@@ -14,7 +14,8 @@ from ..models.binding import level_words
 from ..models.exposure import Exposure
 from ..models.quantities import mean_life, reliability
 from . import style
-from .parts import BAND_POINTS, Confidence, Drawing, log_axis, name_level, thin
+from .parts import BAND_POINTS, Confidence, Drawing, name_level, thin
+from .ticks import log_axis
 
 # In the order in which they get a place on the axis.
 _PERCENTS = (10, 50, 1, 90, 99, 0.1, 0.01, 99.9, 1e-3, 1e-4, 1e-5, 1e-6, 5, 20, 2, 70, 30, 0.5, 0.2)
@@ -84,7 +85,7 @@ def prepare_probability(
         line = np.geomspace(first, last, 2)
         ax.plot(line, -np.expm1(-life.cumulative_hazard(line)[0]), color=style.DATA, label="Fit")
         ax.fill_between(times, band.low, band.high, label=band.name, **style.BAND)
-        log_axis(ax, "x", first, last)
+        log_axis(ax.xaxis, first, last)
         unit = result._structure.time_unit or ("cycles" if life.family.discrete else None)
         ax.set_xlabel(style.label("Equivalent time", unit))
         ax.set_ylabel("Failed [%]")

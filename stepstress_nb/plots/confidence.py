@@ -11,6 +11,7 @@ from ..data.errors import DataError
 from ..inference.methods import METHODS
 from ..inference.results import Interval
 from . import marks, style
+from .ticks import few_ticks
 
 _BINS = 45
 _POOR = [name for name, method in METHODS.items() if method.kind == "pooled"]
@@ -62,7 +63,7 @@ def intervals(
         colour = marks.method_look(poor[0])["color"]
         ax.plot([], [], color=colour, linewidth=3, label="Studentized: covers poorly")
     marks.rows(ax, names)
-    marks.few_ticks(ax.xaxis)
+    few_ticks(ax.xaxis)
     ax.set_xlim(left, right)
     ax.set_xlabel(marks.quantity_label(known[0].quantity, known[0].unit) if known else "Value")
     if len({each.level for each in known}) == 1:
@@ -145,7 +146,7 @@ def bootstrap(
     name = interval.quantity if interval else str(getattr(resamples, "name", None) or "estimate")
     ax.set(xlim=(left, right), ylim=(0, 1.18 * top), ylabel="Resamples")
     ax.set_xlabel(marks.quantity_label(name, interval.unit if interval else None))
-    marks.few_ticks(ax.xaxis)
+    few_ticks(ax.xaxis)
     marks.title(ax, words)
     style.legend(ax)
     return ax

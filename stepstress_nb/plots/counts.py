@@ -9,6 +9,7 @@ from ..inference.exact.distribution import ExactDistribution
 from ..inference.sampling_laws import law_of_counts
 from ..models.model import Model
 from . import marks, style
+from .ticks import few_ticks
 
 _MOST_CELLS = 61
 _SHADES = LinearSegmentedColormap.from_list("chance", ["white", style.SKY, style.BLUE, "#002F4B"])
@@ -39,7 +40,7 @@ def joint_counts(model: Model, n: int, *, ax: Axes | None = None) -> Axes:
     ax.set(xlim=limits[0], ylim=limits[1])
     ax.set(xlabel="Failures in step 1, $R_1$", ylabel="Failures in step 2, $R_2$")
     for axis in ax.xaxis, ax.yaxis:
-        marks.few_ticks(axis, whole=True)
+        few_ticks(axis, whole=True)
     style.legend(ax)
     return ax
 
@@ -54,7 +55,7 @@ def marginal_counts(model: Model, n: int, *, ax: Axes | None = None) -> Axes:
         size = 4 if law.n < _MOST_CELLS else 2
         ax.plot(counts, chance, markersize=size, label=f"Step {step}", **look)
     ax.set(ylim=(0, 1.08 * ax.dataLim.y1), xlabel="Failures", ylabel="Probability")
-    marks.few_ticks(ax.xaxis, whole=True)
+    few_ticks(ax.xaxis, whole=True)
     style.legend(ax)
     return ax
 

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import MaxNLocator
 from scipy.stats import binom
 
 from ..data.checks import show
@@ -12,6 +11,7 @@ from ..data.errors import DataError
 from ..models.binding import bind
 from ..studies.study import Study
 from . import marks, style
+from .ticks import few_ticks
 
 _MOST_SHOWN = 100
 
@@ -54,7 +54,7 @@ def interval_tally(
     ax.axhline(truth, color=style.DATA, linewidth=1.2, label="True value")
     ax.set(xlim=(runs[0] - 1, max(runs[-1], _MOST_SHOWN) + 1), ylim=(bottom, top))
     ax.set(xlabel="Experiment", ylabel=marks.quantity_label(quantity, _unit(study, quantity)))
-    marks.few_ticks(ax.xaxis, whole=True)
+    few_ticks(ax.xaxis, whole=True)
     marks.title(ax, words)
     style.legend(ax)
     return ax
@@ -94,7 +94,7 @@ def running_coverage(
     bottom = min(0.5, np.floor(10 * min(shares.min(), level) - 0.5).clip(0) / 10)
     ax.set(xlim=(0, last), ylim=(bottom, 1.01), xlabel="Experiments", ylabel="Share of hits")
     _percent(ax.yaxis)
-    ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    few_ticks(ax.xaxis, 4)
     marks.title(ax, f"{covers.mean():.1%} so far")
     style.legend(ax)
     return ax
@@ -139,14 +139,14 @@ def coverage_against_width(
         ax.plot(min(width, right), share, linestyle="", label=name, clip_on=False, **look)
     ax.set(xlim=(max(left, 0), right), ylim=_coverage_limits(table), ylabel="Coverage")
     ax.set_xlabel(style.label("Median width", _unit(study, quantity)))
-    marks.few_ticks(ax.xaxis)
+    few_ticks(ax.xaxis)
     _percent(ax.yaxis)
     style.legend(ax)
     return ax
 
 
 def _percent(axis: Axis) -> None:
-    marks.few_ticks(axis)
+    few_ticks(axis)
     axis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
 
 

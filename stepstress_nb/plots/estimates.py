@@ -12,6 +12,7 @@ from ..models.binding import Asked, bind
 from ..studies.study import Study
 from . import marks, style
 from .bayes import ON_AXIS
+from .ticks import few_ticks
 
 # Estimates this many interquartile ranges from the median would flatten the rest of a picture.
 _FARTHEST = 6
@@ -79,8 +80,8 @@ def estimate_histogram(study: Study, quantity: Asked, *, ax: Axes | None = None)
     mean = [values.mean()] if low <= values.mean() <= high else []
     ax.plot(mean, [0] * len(mean), "^", **ON_AXIS, label="Mean of the estimates")
     ax.set_xlim(marks.padded([low, high]))
-    marks.few_ticks(ax.xaxis)
-    marks.few_ticks(ax.yaxis, whole=True)
+    few_ticks(ax.xaxis)
+    few_ticks(ax.yaxis, whole=True)
     ax.set_xlabel(label)
     ax.set_ylabel("Tests")
     marks.title(ax, _title(f"{values.size:,} tests of {study.n:,} units", values, low, high))

@@ -15,6 +15,7 @@ from ..inference.fitted import Fit
 from ..inference.fitting import as_samples
 from ..inference.sampling_laws import exact_fit, normal_error, require_law, trial_law, upper_tails
 from . import marks, style
+from .ticks import few_ticks, log_axis
 
 _BINS = 36
 
@@ -78,7 +79,7 @@ def estimator_distribution(
         marks.title(ax, f"n = {law.n:,}")
     ax.axvline(mean, color=style.TRUTH, linestyle="--", linewidth=1.2, label="True value")
     ax.set(xlim=marks.padded([x[0], x[-1], mean], 0.01), xlabel=_estimate_label(law, step))
-    marks.few_ticks(ax.xaxis)
+    few_ticks(ax.xaxis)
     style.legend(ax)
     return ax
 
@@ -140,7 +141,7 @@ def exact_tail(
     ax.axvline(observed, color=style.DATA, linewidth=1.2, label="Observed")
     ax.set(xlim=(max(edges[0], 0), edges[-1]), ylim=(0, max(1.08 * chance.max(), 0.3)))
     ax.set(xlabel=_estimate_label(law, step), ylabel="Chance of each bin")
-    marks.few_ticks(ax.xaxis)
+    few_ticks(ax.xaxis)
     beyond = f", of which {1 - cdf[-1]:.2f} is off to the right" * bool(cdf[-1] < 0.99)
     marks.title(ax, f"Tail = {1 - cdf[below]:.4f}{beyond}")
     style.legend(ax)
@@ -180,7 +181,7 @@ def tail_curve(
         look: marks.Look = {"color": style.VERMILION, "markersize": 7, "clip_on": False}
         ax.plot(mean, upper_tails(result, step, [mean])[0], "o", label="Supposed mean", **look)
         span = [min(span[0], mean), max(span[1], mean)]
-    marks.log_ticks(ax.xaxis, *span)
+    log_axis(ax.xaxis, *span)
     ax.set(xlim=span, ylim=(-0.02, 1.02), ylabel="Tail")
     ax.set_xlabel(style.label(rf"Supposed mean, $\theta_{step}$", result.sample.plan.time_unit))
     style.legend(ax)

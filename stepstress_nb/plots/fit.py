@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from ..data.checks import Floats
 from ..data.plan import Plan
@@ -14,7 +13,8 @@ from ..inference.fitting import Samples, as_samples
 from ..inference.nonparametric import kaplan_meier
 from ..models.exposure import Exposure
 from . import style
-from .parts import thin, time_axis
+from .parts import thin
+from .ticks import few_ticks, time_axis
 
 _POINTS = 200
 
@@ -114,9 +114,7 @@ def stress_profile(sample: Samples, *, ax: Axes | None = None) -> Axes:
         ax.axhline(use, color=style.GUIDE, linestyle="-.", linewidth=1, zorder=1, label="In use")
     _clock(ax, samples, False)
     ax.margins(y=0.15)
-    ax.yaxis.set_major_locator(
-        MaxNLocator(5, steps=[1, 2, 5, 10], integer=not known, min_n_ticks=1)
-    )
+    few_ticks(ax.yaxis, 5, whole=not known)
     ax.ticklabel_format(axis="y", useOffset=False)
     unit = next(filter(None, (plan.stress_unit for plan in plans)), None)
     ax.set_ylabel(style.label("Stress", unit) if known else "Step")

@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from ..data import checks
 from ..data.checks import Floats, Seed, show
@@ -15,7 +14,8 @@ from ..models import quantities
 from ..models.exposure import Exposure
 from ..models.quantities import Quantity
 from . import style
-from .parts import BAND_POINTS, Band, Confidence, Drawing, log_axis, name_level, thin, time_axis
+from .parts import BAND_POINTS, Band, Confidence, Drawing, name_level, thin
+from .ticks import few_ticks, log_axis, time_axis
 
 # A limit farther than this factor from every estimate runs off the picture.
 _REACH = 100.0
@@ -119,11 +119,9 @@ def prepare_life_stress(
             ax.axvline(use, color=style.GUIDE, linestyle="-.", linewidth=1, zorder=1, label=name)
         ax.margins(x=0.06)
         numbered = not structure.stresses
-        ax.xaxis.set_major_locator(
-            MaxNLocator(5, steps=[1, 2, 5, 10], integer=numbered, min_n_ticks=1)
-        )
+        few_ticks(ax.xaxis, 5, whole=numbered)
         ax.ticklabel_format(axis="x", useOffset=False)
-        log_axis(ax, "y", bottom, top)
+        log_axis(ax.yaxis, bottom, top)
         ax.set_xlabel("Step" if numbered else style.label("Stress", structure.stress_unit))
         name = "Mean life" if fraction is None else f"B{show(100 * fraction)} life"
         unit = structure.time_unit or ("cycles" if structure.family.discrete else None)

@@ -12,8 +12,8 @@ from ..models.quantities import mean_life
 from ..studies.inversion import from_uniforms
 from . import style
 from .bayes import ON_AXIS
-from .model import _last_time, _per_time, cdf
-from .parts import time_axis
+from .model import cdf, per_time, view_end
+from .ticks import time_axis
 
 _POINTS = 160
 
@@ -34,10 +34,10 @@ def exposure(model: Model, *, ax: Axes | None = None) -> Axes:
     """
     plan, steps = require_model(model).plan, model._exposure
     starts = model.equivalent_ages
-    ends = starts + np.diff([*plan.starts, _last_time(model)])
+    ends = starts + np.diff([*plan.starts, view_end(model)])
     if not ends.max() < 1e300:
         raise DataError("An equivalent age is too large to draw. Bring the steps' lives closer.")
-    until = max(ends.max(), _last_time(model))
+    until = max(ends.max(), view_end(model))
 
     def failed(step: int, ages: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -91,7 +91,7 @@ def ageing(model: Model, *, curve: str = "hazard", step: int = 1, ax: Axes | Non
     # A curve that is infinite at time 0 must not flatten the other.
     seen = (times > until / 50) & (times <= until)
     ax.set_ylim(0, 1.12 * max(own[seen].max(), plain[0]))
-    ax.set_ylabel(_per_time(curve.capitalize(), model))
+    ax.set_ylabel(per_time(curve.capitalize(), model))
     style.legend(ax)
     return ax
 

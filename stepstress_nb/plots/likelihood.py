@@ -22,6 +22,7 @@ from ..inference.surface import log_likelihood
 from ..models.binding import bind_all
 from ..models.model import checked_params
 from . import marks, style
+from .ticks import few_ticks, log_axis
 
 Span = tuple[float, float]
 
@@ -97,9 +98,9 @@ def likelihood_surface(
     for axis, span, target in zip((ax.xaxis, ax.yaxis), spans, targets, strict=True):
         axis.set_label_text(marks.quantity_label(target.label, target.unit))
         if _is_wide(span, result):
-            marks.log_ticks(axis, *span)
+            log_axis(axis, *span)
         else:
-            marks.few_ticks(axis)
+            few_ticks(axis)
         # Fixed ticks keep a panel from widening the view beyond the map.
         axis.set_major_locator(FixedLocator(axis.get_major_locator().tick_values(*span)))
     ax.set(xlim=spans[0], ylim=spans[1])

@@ -1,18 +1,15 @@
-"""Marks and axes that the pictures of estimates and intervals share."""
+"""Marks and labels that the pictures of estimates and intervals share."""
 
 import re
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.ticker import MaxNLocator
 
 from ..data import checks
 from ..data.checks import Floats
 from ..inference.methods import METHODS
 from . import style
-from .parts import log_axis
 
 #: Keywords for matplotlib.
 Look = dict[str, Any]
@@ -51,17 +48,6 @@ def short(value: float) -> str:
 
 def title(ax: Axes, text: str) -> None:
     ax.set_title(text, fontsize=10)
-
-
-def few_ticks(axis: Axis, *, whole: bool = False) -> None:
-    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
-
-
-def log_ticks(axis: Axis, low: float, high: float) -> None:
-    """A log scale that has ticks even when its range is narrow."""
-    log_axis(axis.axes, axis.axis_name, low, high)  # type: ignore[attr-defined]
-    if high < 8 * low:
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
 def rows(ax: Axes, names: list[str]) -> None:

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from ..data import checks
 from ..data.checks import Floats
 from ..models.model import Model, require_model
 from . import style
+from .ticks import time_axis
 
 _MOST_STEMS = 60
 _POINTS = 120
@@ -30,7 +30,7 @@ def density(model: Model, *, until: float | None = None, ax: Axes | None = None)
     """
     if require_model(model)._structure.family.discrete:
         return _curve(model, model.pmf, "Probability", until, ax)
-    return _curve(model, model.pdf, _per_time("Density", model), until, ax)
+    return _curve(model, model.pdf, per_time("Density", model), until, ax)
 
 
 def cdf(model: Model, *, until: float | None = None, ax: Axes | None = None) -> Axes:
@@ -43,15 +43,15 @@ def cdf(model: Model, *, until: float | None = None, ax: Axes | None = None) -> 
 def hazard(model: Model, *, until: float | None = None, ax: Axes | None = None) -> Axes:
     """Draw the failure rate of the units that still work. Arguments are as in `density`."""
     discrete = require_model(model)._structure.family.discrete
-    name = "Hazard per cycle" if discrete else _per_time("Hazard", model)
+    name = "Hazard per cycle" if discrete else per_time("Hazard", model)
     return _curve(model, model.hazard, name, until, ax)
 
 
-def _per_time(name: str, model: Model) -> str:
+def per_time(name: str, model: Model) -> str:
     return style.label(name, model.plan.time_unit and f"per {model.plan.time_unit}")
 
 
-def _last_time(model: Model) -> float:
+def view_end(model: Model) -> float:
     if model.plan.end_time is not None:
         return 1.2 * model.plan.end_time
     return max(float(np.nan_to_num(model.ppf(0.99), posinf=1e300)), 1.2 * model.plan.starts[-1])
@@ -65,7 +65,7 @@ def _curve(
     ax: Axes | None,
 ) -> Axes:
     plan, discrete = model.plan, model._structure.family.discrete
-    until = _last_time(model) if until is None else checks.number(until, "until", positive=True)
+    until = view_end(model) if until is None else checks.number(until, "until", positive=True)
     ax = style.axes(ax)
     ends = np.minimum([*plan.change_times, until], until)
     for step, (start, end) in enumerate(zip(plan.starts, ends, strict=True)):
@@ -99,9 +99,7 @@ def _curve(
         else:
             ax.plot(times, values, color=colour, linewidth=2, label=label)
     style.mark_changes(ax, plan)
-    ax.set_xlim(0, until + 0.5 * discrete)
+    time_axis(ax, style.time_label(plan, cycles=discrete), until + 0.5 * discrete, whole=discrete)
     ax.set_ylim(0, 1.08 * max(ax.dataLim.y1, 0) or 1)
-    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=discrete))
-    ax.set_xlabel(style.time_label(plan, cycles=discrete))
     ax.set_ylabel(name)
     return ax

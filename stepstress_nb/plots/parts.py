@@ -1,4 +1,4 @@
-"""Parts that the pictures of a fit share: confidence bands, log axes and thinning."""
+"""Parts that the pictures of a fit share: confidence bands, titles and thinning."""
 
 from collections.abc import Callable, Sequence
 from threading import Event
@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from ..data.checks import Floats, Ints, Seed, show
 from ..inference.fitted import Fit
@@ -81,29 +79,3 @@ def thin(size: int, most: int = _MOST_POINTS) -> Ints:
     ends = np.geomspace(1, size, most // 4).astype(int) - 1
     even = np.linspace(0, size - 1, most // 2).astype(int)
     return np.unique(np.concatenate([ends, even, size - 1 - ends]))
-
-
-def time_axis(ax: Axes, label: str, until: float, *, whole: bool = False) -> None:
-    ax.set_xlim(0, until)
-    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
-    ax.set_xlabel(label)
-
-
-def log_axis(ax: Axes, name: str, low: float, high: float) -> None:
-    """Make the "x" or the "y" axis logarithmic, with a margin and plain numbers as labels."""
-    margin = max((high / low) ** 0.04, 1.05)
-    ax.set(**{f"{name}scale": "log"})
-    ax.set(**{f"{name}lim": (low / margin, high * margin)})
-    axis: Axis = getattr(ax, f"{name}axis")
-    # Long labels side by side need more room than a column of them.
-    roomy = 30 if name == "x" and not 0.01 < low < high < 1e4 else 150
-    axis.set_major_locator(
-        LogLocator(subs=(1, 2, 5)) if high / low < roomy else LogLocator(numticks=6)
-    )
-    axis.set_major_formatter(FuncFormatter(lambda value, _: _plain(value)))
-    axis.set_minor_locator(NullLocator())
-
-
-def _plain(value: float) -> str:
-    digits, _, power = f"{value:.6g}".partition("e")
-    return f"{digits}e{int(power)}" if power else digits

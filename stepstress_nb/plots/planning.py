@@ -2,12 +2,13 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from ..studies.planning.assessment import percent
 from ..studies.planning.optimal import OptimalPlan
 from ..studies.planning.scan import Scan, scan
 from . import style
+from .ticks import few_ticks
 
 _ERROR_OF = {"log": " of the log", "logit": " of the log odds", "plain": ""}
 
@@ -64,7 +65,7 @@ def _finish(ax: Axes, best: OptimalPlan, found: Scan, own: float, optimal: float
     ax.plot(times[1], optimal, "D", color=style.TRUTH, label="Best plan")
     low, high = min(found.span[0], times[1]), max(found.span[1], times[1])
     ax.set_xlim(low - 0.025 * (high - low), high + 0.025 * (high - low))
-    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
+    few_ticks(ax.xaxis, 5, whole=whole)
     name = "Change time" if plan.steps == 2 else f"Time of change {found.change + 1}"
     ax.set_xlabel(style.label(name, plan.time_unit or ("cycles" if whole else None)))
     style.legend(ax)

@@ -12,6 +12,7 @@ from ..inference.every_interval import every_interval
 from ..inference.fitted import Fit, require_fit
 from ..models.binding import Asked, bind
 from . import marks, style
+from .ticks import few_ticks
 
 _CURVES = {"profile": "Log-likelihood (profile)", "wald": "Parabola (wald)"}
 _DEVIATES = np.linspace(0, 3, 25)[1:]
@@ -58,7 +59,7 @@ def likelihood_profile(
     ax.set(xlim=marks.padded([*near.flat, *at_level.flat]), ylim=(min(heights[0], 1.1 * cut), 0.2))
     ax.set_xlabel(marks.quantity_label(target.label, target.unit))
     ax.set_ylabel("Log-likelihood less its maximum")
-    marks.few_ticks(ax.xaxis)
+    few_ticks(ax.xaxis)
     style.legend(ax)
     return ax
 

@@ -13,6 +13,7 @@ from ..data.errors import EstimationError
 from ..data.sample import Sample
 from ..inference.fitting import Samples, as_samples, fit, ratio_test
 from . import marks, style
+from .ticks import log_axis
 
 
 def ratio_curve(
@@ -48,7 +49,7 @@ def ratio_curve(
         span, top = [min(span[0], ratio), max(span[1], ratio)], max(top, test.statistic)
         words = f"Ratio {ratio:.4g}: statistic {test.statistic:.2f}, p = {test.pvalue:.3g}"
         marks.title(ax, words)
-    marks.log_ticks(ax.xaxis, *span)
+    log_axis(ax.xaxis, *span)
     ax.set(xlim=span, ylim=(0, 1.05 * top), xlabel=r"Ratio, $\lambda$")
     ax.set_ylabel("Likelihood-ratio statistic, $D$")
     style.legend(ax)

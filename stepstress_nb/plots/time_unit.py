@@ -8,7 +8,7 @@ from ..data.sample import Sample
 from ..inference.time_unit import SIZES, mean_lives_by_size
 from . import style
 from .marks import padded
-from .parts import log_axis
+from .ticks import log_axis
 
 
 def time_unit_effect(
@@ -37,7 +37,7 @@ def draw_lives(lives: Floats, step: int, unit: str | None, ax: Axes) -> Axes:
     own = lives[SIZES.size // 2, step - 1]
     ax.plot(SIZES, lives[:, step - 1], color=style.GUIDE, linewidth=1.5)
     ax.plot(1, own, "o", color=style.FIT, markersize=9, label="As recorded")
-    log_axis(ax, "x", SIZES[0], SIZES[-1])
+    log_axis(ax.xaxis, SIZES[0], SIZES[-1])
     # A change in the seventh digit must not fill the picture.
     ax.set_ylim(padded([*lives[:, step - 1], 0.95 * own, 1.05 * own], 0.1))
     ax.set_xlabel(style.label("Size of the time unit", unit))

@@ -7,6 +7,7 @@ from ..data import checks
 from ..data.errors import DataError
 from ..data.sample import Sample
 from . import marks, style
+from .ticks import few_ticks
 
 _MOST_ROWS = 40
 
@@ -56,8 +57,8 @@ def timeline(sample: Sample, *, until: float | None = None, ax: Axes | None = No
     room = 0.7 + 0.01 * sample.n
     ax.set(xlim=(0, 1.03 * last), ylim=(1 - room, sample.n + room))
     ax.set(xlabel=style.time_label(plan), ylabel="Unit, shortest time first")
-    marks.few_ticks(ax.xaxis, whole=bool((sample.times % 1 == 0).all()))
-    marks.few_ticks(ax.yaxis, whole=True)
+    few_ticks(ax.xaxis, whole=bool((sample.times % 1 == 0).all()))
+    few_ticks(ax.yaxis, whole=True)
     words = f"By time {marks.short(now)}, {sample.counts[failed].sum():,} of {sample.n:,} units "
     marks.title(ax, words + "have failed" + f" ({units.size} are drawn)" * (units.size < sample.n))
     style.legend(ax)

@@ -22,7 +22,6 @@ from ..inference.methods import METHODS, tails, why_not_exact
 from ..inference.progress import Progress, Watch
 from ..models.binding import bind_all
 from ..models.model import Model, require_model
-from .simulation import _several
 
 MOST_UNITS = 50
 MOST_CYCLES = 1_000
@@ -80,7 +79,7 @@ def exact_coverage(
     3   theta2   wald   0.95    0.8788
     """
     names = _checked_methods(methods)
-    levels = [checks.probability(level, "level") for level in _several(levels)]
+    levels = [checks.probability(level, "level") for level in checks.several(levels)]
     if not (names and levels):
         raise DataError("Give at least one method and one level.")
     outcomes = _Outcomes(_checked_law(truth, n))
@@ -192,7 +191,7 @@ class _Region(NamedTuple):
 
 
 def _checked_methods(methods: str | Iterable[str]) -> list[str]:
-    names = [checks.choice(name, "interval method", METHODS) for name in _several(methods)]
+    names = [checks.choice(name, "interval method", METHODS) for name in checks.several(methods)]
     if other := [name for name in names if name not in SUMMED]:
         raise DataError(
             f"exact_coverage takes {', '.join(SUMMED)}. For {other[0]}, use simulation_study."

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from threading import Event
-from typing import Any
 
 import numpy as np
 
@@ -85,12 +84,12 @@ def simulation_study(
         raise DataError("A study runs one group. Give model.replace(plan) for the plan you want.")
     asked = as_list(quantities, structure.names)
     targets = bind_all(structure, asked)
-    names: Sequence[str | None] = _several(methods)
+    names: Sequence[str | None] = checks.several(methods)
     if methods is None:  # one method for all, so that the table compares like with like
         names = [max(choose(None, structure, [scheme], target).name for target in targets)]
     by_name = {name: choose(name, structure, [scheme], t) for name in names for t in targets}
     chosen = list(by_name.values())
-    wanted = [checks.probability(level, "level") for level in _several(levels)]
+    wanted = [checks.probability(level, "level") for level in checks.several(levels)]
     job = _Job(
         structure,
         truth._point,
@@ -186,9 +185,3 @@ def _run(
             watch.advance(sum(sizes[turn]))
     values, limits = map(np.concatenate, zip(*parts, strict=True))
     return values, limits
-
-
-def _several(value: Any) -> list[Any]:
-    if value is None:
-        return []
-    return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)

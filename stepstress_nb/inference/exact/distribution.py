@@ -12,7 +12,7 @@ from ...data import checks
 from ...data.checks import Floats, Ints, show
 from ...data.display import Parts, Shown, format_number
 from ...data.errors import DataError
-from ...models.model import Model, _each, require_model
+from ...models.model import Model, require_model
 from ...models.quantities import mean_life
 from ...models.structure import Structure
 from ..methods import why_not_exact
@@ -118,7 +118,7 @@ class ExactDistribution(Shown):
                 mass *= -np.expm1(np.clip(r - self.n, -self.n, 0) * np.log1p(other_odds))
             return mass / counts.probability_of_estimate(self.n, self._hazards)
 
-        return _each(r, "number of failures", pmf)
+        return checks.elementwise(r, "number of failures", pmf)
 
     def conditional_pmf(self, r2: ArrayLike, *, r1: ArrayLike) -> Any:
         """P(R2 = r2 | R1 = r1), or NaN where A rules `r1` out. The arguments broadcast.
@@ -127,7 +127,7 @@ class ExactDistribution(Shown):
         """
         if len(self._means) == 1:
             raise DataError("The plan has one step, so there is no R2. Use marginal_pmf.")
-        first, second = (_each(r, "number of failures", np.copy) for r in (r1, r2))
+        first, second = (checks.elementwise(r, "number of failures", np.copy) for r in (r1, r2))
         possible = (first >= 1) & (first < self.n) & (first == np.floor(first))
         left, hazard = np.where(possible, self.n - first, 1), self._hazards[1]
         mass = _positive_binomial_mass(second, left, np.expm1(hazard)) / -np.expm1(-hazard * left)
@@ -153,7 +153,7 @@ class ExactDistribution(Shown):
     def cdf(self, x: ArrayLike, *, step: int) -> Any:
         """P(estimate <= x): Theorems 1 and 2. An x such as 82 / 3 ties with that ratio."""
         index = self._index(step)
-        return _each(x, "x", lambda x: self._cdf(x, index))
+        return checks.elementwise(x, "x", lambda x: self._cdf(x, index))
 
     def sf(self, x: ArrayLike, *, step: int) -> Any:
         """P(estimate > x), the tail that an exact interval inverts."""
@@ -162,7 +162,7 @@ class ExactDistribution(Shown):
     def ppf(self, fraction: ArrayLike, *, step: int) -> Any:
         """The least value of the estimate at which `cdf` reaches `fraction`."""
         index = self._index(step)
-        return _each(fraction, "fraction", lambda fraction: self._ppf(fraction, index))
+        return checks.elementwise(fraction, "fraction", lambda fraction: self._ppf(fraction, index))
 
     def pmf(self, x: ArrayLike, *, step: int) -> Any:
         """P(estimate = x), for geometric lives."""
@@ -172,7 +172,7 @@ class ExactDistribution(Shown):
             at, below = np.split(self._cdf(np.append(x, np.nextafter(x, 0)), index), 2)
             return np.maximum(at - below, 0)
 
-        return _each(x, "x", jump)
+        return checks.elementwise(x, "x", jump)
 
     def support(self, *, step: int) -> Floats:
         """Every value that a geometric estimate can take, in order, if there are not too many."""

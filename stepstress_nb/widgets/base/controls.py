@@ -16,7 +16,7 @@ CELL = {"width": "420px", "max_width": "100%", "margin": "1px 14px 1px 0"}
 ROWS = {"flex_flow": "row wrap", "width": "100%", "align_items": "center"}
 
 
-def _labelled(control: Any, label: str) -> Any:
+def labelled(control: Any, label: str) -> Any:
     control.description = label
     control.style.description_width = "initial"
     return control.add_class("stepstress-control")
@@ -28,7 +28,7 @@ def dropdown(
     """A choice among values, or among a mapping's values by their keys. The first is default."""
     listed = list(options.items() if isinstance(options, Mapping) else options)
     chosen = {} if value is None else {"value": value}
-    return _labelled(w.Dropdown(options=listed, layout=CELL, **chosen), label)
+    return labelled(w.Dropdown(options=listed, layout=CELL, **chosen), label)
 
 
 def level(value: float = 0.95, label: str = "Level") -> w.Dropdown:
@@ -39,7 +39,7 @@ def level(value: float = 0.95, label: str = "Level") -> w.Dropdown:
 
 def seed(value: int = 0) -> w.BoundedIntText:
     value = checks.whole(value, "seed", least=0)
-    return _labelled(w.BoundedIntText(value, min=0, max=max(value, 2**32 - 1), layout=CELL), "Seed")
+    return labelled(w.BoundedIntText(value, min=0, max=max(value, 2**32 - 1), layout=CELL), "Seed")
 
 
 def checkbox(label: str, value: bool = False) -> w.Checkbox:

@@ -9,7 +9,7 @@ import ipywidgets as w
 
 from ...data import checks
 from ...data.errors import DataError
-from .controls import CELL, ROWS, _labelled
+from .controls import CELL, ROWS, labelled
 
 _PLAIN = "tex2jax_ignore mathjax_ignore"
 
@@ -19,7 +19,7 @@ class Entry(w.Text):
 
     def __init__(self, label: str, hint: str = "", value: str = "") -> None:
         super().__init__(value, placeholder=hint, continuous_update=False, layout=CELL)
-        _labelled(self, label).add_class("mathjax_ignore").add_class("tex2jax_ignore")
+        labelled(self, label).add_class("mathjax_ignore").add_class("tex2jax_ignore")
 
 
 def read_numbers(text: str, name: str) -> list[float]:
