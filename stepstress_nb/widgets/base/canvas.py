@@ -7,6 +7,7 @@ a background, and each update paints only the data and the titles over a copy of
 import io
 import struct
 import threading
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -83,6 +84,9 @@ class Canvas(w.Image):
             self._reusable = plain
             self.value = _png(np.asarray(self._agg.buffer_rgba()))
             self.layout.display = None
+        # Another thread of the kernel sends the picture. Without a pause it would wait its turn
+        # while the panel works out its tables.
+        time.sleep(0.002)
 
     def blank(self) -> None:
         """Show nothing."""
