@@ -195,11 +195,17 @@ class Fit(Shown):
         return Table.of(frame, table.attrs["title"] + " for reliability", self.notes)
 
     def resample(
-        self, quantities: Quantities = None, *, resamples: int = 1000, rng: Seed = None
+        self,
+        quantities: Quantities = None,
+        *,
+        resamples: int = 1000,
+        rng: Seed = None,
+        progress: Progress = True,
+        cancel: Event | None = None,
     ) -> pd.DataFrame:
         """The bootstrap estimates behind `interval` with the same `rng`, a column a quantity."""
         targets = bind_all(self._structure, quantities)
-        limits = self._limits(targets, [METHODS["percentile"]], resamples, rng, True, None)
+        limits = self._limits(targets, [METHODS["percentile"]], resamples, rng, progress, cancel)
         columns = {t.label: t.finish(limits.resampled(j)[0]) for j, t in enumerate(targets)}
         return pd.DataFrame(columns)
 

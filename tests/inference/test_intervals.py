@@ -1,4 +1,6 @@
+import threading
 import warnings
+from concurrent.futures import CancelledError
 
 import numpy as np
 import pytest
@@ -203,3 +205,14 @@ def test_a_band_is_the_interval_at_each_time():
     assert result.band([low], stress=2).low.item() == pytest.approx(0.9, abs=1e-6)
     mission = result.band([0, 200, 800], plan=ss.Plan([100], stresses=[2, 2]))
     assert_allclose(mission[band.columns], band, rtol=1e-6)
+
+
+@pytest.mark.parametrize("member", ["interval", "summary", "resample"])
+def test_a_bootstrap_reports_its_progress_and_can_be_cancelled(member):
+    options = {} if member == "resample" else {"method": "percentile"}
+    work, seen, cancel = getattr(ss.fit(SOLAR, "lindley"), member), [], threading.Event()
+    work("theta1", resamples=200, rng=0, progress=lambda *done: seen.append(done), **options)
+    assert (seen[0], seen[-1]) == ((0, 200), (200, 200))
+    cancel.set()
+    with pytest.raises(CancelledError):
+        work("theta1", cancel=cancel, **options)
