@@ -13,7 +13,7 @@ from ..inference.life import life_at, plotting_positions, use_level
 from ..models.binding import level_words
 from ..models.exposure import Exposure
 from ..models.quantities import mean_life, reliability
-from . import style
+from . import marks, style
 from .parts import BAND_POINTS, Confidence, Drawing, name_level, thin
 from .ticks import log_axis
 
@@ -90,7 +90,7 @@ def prepare_probability(
         ax.set_xlabel(style.label("Equivalent time", unit))
         ax.set_ylabel("Failed [%]")
         words = name_level(result, where, mean_life(**where))
-        ax.set_title(f"{life.family.name.capitalize()} {words}", fontsize=10)
+        marks.title(ax, f"{life.family.name.capitalize()} {words}")
         style.legend(ax)
         return ax
 

@@ -13,7 +13,7 @@ from ..inference.notes import tested_stresses
 from ..models import quantities
 from ..models.exposure import Exposure
 from ..models.quantities import Quantity
-from . import style
+from . import marks, style
 from .parts import BAND_POINTS, Band, Confidence, Drawing, name_level, thin
 from .ticks import few_ticks, log_axis, time_axis
 
@@ -228,7 +228,7 @@ def prepare_reliability(
         ax.set_ylim(1 - depth, 1 + 0.03 * depth)
         ax.ticklabel_format(axis="y", useOffset=False)
         ax.set_ylabel("Reliability")
-        ax.set_title(f"Reliability {name_level(result, where, wanted[-1])}", fontsize=10)
+        marks.title(ax, f"Reliability {name_level(result, where, wanted[-1])}")
         style.legend(ax)
         return ax
 

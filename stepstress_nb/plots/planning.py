@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 from ..studies.planning.assessment import percent
 from ..studies.planning.optimal import OptimalPlan
 from ..studies.planning.scan import Scan, scan
-from . import style
+from . import marks, style
 from .ticks import few_ticks
 
 _ERROR_OF = {"log": " of the log", "logit": " of the log odds", "plain": ""}
@@ -40,7 +40,7 @@ def plan_precision(best: OptimalPlan, *, change: int = 1, ax: Axes | None = None
     target = best._criterion.target
     name = f"Standard error{_ERROR_OF[target.scale]}" if target else "Overall standard error"
     ax.set_ylabel(style.label(name, target.unit if target and target.scale == "plain" else None))
-    ax.set_title(f"Yours: {own:.3g}    Best plan: {least:.3g}")
+    marks.title(ax, f"Yours: {own:.3g}    Best plan: {least:.3g}")
     return ax
 
 
@@ -53,7 +53,9 @@ def plan_risk(best: OptimalPlan, *, change: int = 1, ax: Axes | None = None) -> 
     ax.set_ylim(-0.04, 1.04)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.set_ylabel("Chance of an empty step")
-    ax.set_title(f"Yours: {percent(own)}    Best plan: {percent(optimal)}".replace("under ", "<"))
+    marks.title(
+        ax, f"Yours: {percent(own)}    Best plan: {percent(optimal)}".replace("under ", "<")
+    )
     return ax
 
 

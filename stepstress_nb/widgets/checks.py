@@ -12,7 +12,7 @@ from ..inference.diagnostics import goodness_of_fit
 from ..inference.fitted import Fit, require_fit
 from ..inference.life import rank_families, relation_test
 from ..inference.results import HypothesisTest, table_parts
-from ..plots import style
+from ..plots import marks, style
 from ..plots.checks import prepare_probability, residuals
 from .analysis import AnalysisPanel, confidence_of, picture
 from .base import Canvas, Values, dropdown
@@ -70,7 +70,7 @@ class ChecksPanel(AnalysisPanel):
     def _draw(self, result: object, *axes: Axes) -> None:
         self._draw_found("paper", axes[0])
         residuals(self._fit, ax=axes[1])
-        axes[1].set_title("Residuals", fontsize=10)
+        marks.title(axes[1], "Residuals")
         style.shared_legend(*axes)
 
     def _describe(self, result: object) -> Iterator[Parts | Shown]:

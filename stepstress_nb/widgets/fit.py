@@ -18,7 +18,7 @@ from ..inference.results import describe_limits, table_parts
 from ..models.families import FAMILIES
 from ..models.quantities import mean_life
 from ..models.relations import RELATIONS
-from ..plots import style
+from ..plots import marks, style
 from ..plots.fit import fitted_curve
 from ..plots.life import prepare_life_stress
 from .analysis import AnalysisPanel, confidence_of, limits, picture
@@ -118,7 +118,7 @@ class FitPanel(AnalysisPanel):
         fitted_curve(result, ax=axes[0])
         if len(result.params) <= 3:
             said = (f"{name} = {_rounded(value)}" for name, value in result.params.items())
-            axes[0].set_title(f"{result.model.family.capitalize()}: {', '.join(said)}", fontsize=10)
+            marks.title(axes[0], f"{result.model.family.capitalize()}: {', '.join(said)}")
         self._draw_found("lives", axes[1])
         style.shared_legend(*axes)
 
