@@ -11,9 +11,11 @@ BENCH := .venv/bench
 .PHONY: lab test lint bench tables notebooks clean
 .PRECIOUS: .venv/%/ready
 
+# With default_url, the address that Jupyter prints opens the first notebook too.
 # Jupyter refuses to start as root, as in a container, unless it is told.
 lab: $(LAB)/ready
-	$(LAB)/bin/jupyter lab notebooks/00_start_here.ipynb $(if $(filter 0,$(shell id -u)),--allow-root) $(ARGS)
+	$(LAB)/bin/jupyter lab notebooks --LabApp.default_url=/lab/tree/00_start_here.ipynb \
+		$(if $(filter 0,$(shell id -u)),--allow-root) $(ARGS)
 
 test: $(TEST)/ready
 	PATH="$(CURDIR)/$(TEST)/bin:$$PATH" pytest --nbval --nbval-current-env --nbval-cell-timeout=120 $(ARGS)
