@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -183,3 +184,10 @@ def test_app_hands_the_browser_its_token(tmp_path, monkeypatch):
 def test_help_does_not_wait_for_matplotlib():
     code = "import sys, stepstress_nb.cli; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_advice_for_a_local_repository_names_a_host_as_older_pips_demand(monkeypatch):
+    origin = '{"url": "file:///code/ss", "vcs_info": {"vcs": "git", "commit_id": "abc"}}'
+    installed = SimpleNamespace(read_text=lambda name: origin)
+    monkeypatch.setattr(servers, "distribution", lambda name: installed)
+    assert servers._origin("app") == '"stepstress_nb[app] @ git+file://localhost/code/ss@abc"'

@@ -139,5 +139,7 @@ def _origin(extra: str) -> str:
     if origin.get("dir_info", {}).get("editable"):
         return f'-e "{Path(__file__).resolve().parents[2]}[{extra}]"'
     if vcs := origin.get("vcs_info"):
+        # The pip that comes with Python 3.11 refuses a named repository that has no host.
+        address = address.replace("file:///", "file://localhost/")
         address = f"{vcs['vcs']}+{address}@{vcs['commit_id']}"
     return f'"stepstress_nb[{extra}] @ {address}"'
