@@ -18,7 +18,7 @@ def test_an_estimate_that_is_off_by_a_hundredth_of_a_percent_fails(tmp_path):
     assert "Workbench" in panel.source and "summary" in table.source
     first.source = FAULT + first.source
     nbformat.write(notebook, tmp_path / "wrong.ipynb")
-    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "wrong.ipynb"]
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-rN"]
     printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
     assert "2 failed, 1 passed" in printed
     assert printed.count("Cell outputs differ") == 2
