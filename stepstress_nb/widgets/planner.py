@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from ..data import checks
 from ..data.display import Parts, with_unit
+from ..data.errors import DataError
 from ..data.limits import MAX_UNITS
 from ..data.plan import Plan
 from ..inference.fitted import Fit
@@ -150,14 +151,15 @@ def _goals(guess: Model, criterion: Goal | None) -> dict[str, Goal]:
     plan = guess.plan
     goals: list[Goal] = [] if criterion is None else [Criterion(guess, criterion).goal]
     if guess.relation and plan.use_stress is not None:
-        goals += [life_quantile(0.1), life_quantile(0.5)]
-        # The mean of loglogistic lives is infinite for much of the range of the shape's slider.
-        goals += [mean_life()] * (guess.family != "loglogistic")
+        goals += [life_quantile(0.1), life_quantile(0.5), mean_life()]
     goals += ["D", "A", *(name for name in guess.params if name != "intercept")]
     letters = {"D": "All parameters (D-optimal)", "A": "All parameters (A-optimal)"}
     found: dict[str, Goal] = {}
     for goal in goals:
-        each = Criterion(guess, goal)
+        try:
+            each = Criterion(guess, goal)
+        except DataError:  # such as a mean life that is infinite at this guess
+            continue
         label = letters[each.letter] if each.letter else " and ".join(t.label for t in each.targets)
         found.setdefault(label, goal)
     return found

@@ -70,3 +70,17 @@ def test_other_plans_and_units_can_be_driven(guess):
 def test_constant_stress_has_no_change_to_plan():
     with pytest.raises(ss.DataError, match="2 to 20 steps"):
         ss.widgets.Planner(ss.Model("exponential", ss.Plan([]), theta1=5))
+
+
+def test_the_mean_life_is_offered_only_where_it_is_finite():
+    plan = ss.Plan([500], 1000, [1.5, 2.5], use_stress=0)
+    guess = ss.Model("loglogistic", plan, relation="log-linear", intercept=10, slope=-2.2, shape=2)
+    heavy = ss.widgets.Planner(guess.replace(shape=0.8))
+    assert heavy.error is None and "mean life at 0" not in heavy.controls["criterion"].options
+    panel = ss.widgets.Planner(guess)
+    panel.controls["criterion"].value = "mean life at 0"
+    panel.controls["shape"].value = 0.8
+    assert panel.result is None and "Choose another quantity" in str(panel.error)
+    panel.controls["shape"].value = 2
+    best = ss.optimal_plan(guess, ss.mean_life(), 40)
+    assert panel.result.plan.change_times == pytest.approx(best.plan.change_times)
