@@ -146,13 +146,19 @@ def legend_entries(handles: Iterable[Any], labels: Iterable[str]) -> list[tuple[
     ]
 
 
+def keep_legends(figure: Figure) -> None:
+    """From now on, reuse this figure's legends. Making one is a fifth of a panel's update."""
+    vars(figure)["_kept_legends"] = {}
+
+
 def _reused(owner: Any, key: object, make: Callable[[], Legend]) -> Legend:
-    """The owner's last legend if it shows the same. Making one is a fifth of a panel's update."""
-    last_key, found = vars(owner).get("_stepstress_legend", (None, None))
-    if key != last_key or found.get_figure() is None:
+    """The owner's last legend, if its figure keeps them and it shows the same."""
+    kept = vars(owner.figure).get("_kept_legends", {})
+    last_key, found = kept.get(owner, (None, None))
+    if key != last_key:
         found = make()
         found.set_gid(LEGEND_BELOW)
-        owner._stepstress_legend = key, found
+        kept[owner] = key, found
     return found
 
 

@@ -22,3 +22,11 @@ def test_a_million_units_are_thinned_in_proportion():
     assert list(lines(ax)["Failed"]) == [2] * 10 + [7] * 10
     assert "500,000 of 1,000,000 units have failed (40 are drawn)" in ax.get_title()
     assert_readable(ax.figure)
+
+
+def test_a_callers_axes_gets_a_new_legend_each_time():
+    model = ss.Model("exponential", ss.Plan([5], 10), theta1=10, theta2=5)
+    ax = ss.plots.timeline(model.simulate(5, rng=0))
+    ax.get_legend().set_visible(False)
+    ax.clear()
+    assert ss.plots.timeline(model.simulate(5, rng=0), ax=ax).get_legend().get_visible()

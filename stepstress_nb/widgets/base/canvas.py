@@ -108,6 +108,7 @@ class Canvas(w.Image):
 
     def _start_afresh(self) -> None:
         self.figure.clear()
+        style.keep_legends(self.figure)
         self.figure.set_layout_engine("constrained")
         self.axes = [
             style.dress(ax) for ax in self.figure.subplots(squeeze=False, **self._grid).flat
