@@ -49,7 +49,7 @@ def compare(
     samples = as_samples(sample)
     if families is None:
         families = [name for name, family in FAMILIES.items() if not family.discrete]
-    names = [families] if isinstance(families, str) else list(dict.fromkeys(families))
+    names = list(dict.fromkeys(checks.several(families)))
     if not names:
         raise DataError("The list of families is empty. Name at least one.")
     kinds = {get_family(name).discrete for name in names}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data.checks import Floats, Ints, show
+from ..data.checks import Floats, Ints, several, show
 from ..data.display import with_unit
 from ..data.errors import DataError
 from .exposure import Exposure
@@ -52,9 +52,7 @@ def bind(structure: Structure, asked: Asked) -> Target:
 
 def as_list(asked: Asked | Iterable[Asked] | None, default: Iterable[Asked]) -> list[Asked]:
     """One quantity, several, or the default."""
-    if asked is None:
-        asked = default
-    wanted = [asked] if isinstance(asked, str) or not isinstance(asked, Iterable) else list(asked)
+    wanted = several(default if asked is None else asked)
     if not wanted:
         raise DataError("The list of quantities is empty. Name at least one.")
     return wanted

@@ -191,7 +191,7 @@ class StudyPanel(JobPanel):
             "All (studentized cover poorly)": every,
         }
         if methods is not None:
-            listed = [methods] if isinstance(methods, str) else list(methods)
+            listed = checks.several(methods)
             given = [
                 checks.choice(name, "interval method for this model", every) for name in listed
             ]
