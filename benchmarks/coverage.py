@@ -3,7 +3,7 @@
 import pandas as pd
 
 import stepstress_nb as ss
-from stepstress_nb.inference.methods import METHODS
+from stepstress_nb.inference.intervals.methods import METHODS
 
 from .harness import Row
 

@@ -10,28 +10,28 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from ._version import __version__
 from .data.datasets import load_dataset
 from .data.errors import DataError, DegenerateDataWarning, EstimationError
+from .data.files.plans import read_plan
+from .data.files.samples import read_sample
 from .data.plan import Plan
-from .data.reading.plans import read_plan
-from .data.reading.samples import read_sample
 from .data.sample import Sample
 from .data.time_unit import convert_time
-from .inference.bayes import Posterior, posterior, prior_from_mean
-from .inference.diagnostics import compare, goodness_of_fit
+from .inference.bayes.posterior import Posterior, posterior, prior_from_mean
+from .inference.diagnostics.comparison import compare, goodness_of_fit
+from .inference.diagnostics.nonparametric import kaplan_meier, residuals
 from .inference.exact.distribution import exact_distribution
-from .inference.fitted import Fit
-from .inference.fitting import fit, ratio_test
-from .inference.nonparametric import kaplan_meier, residuals
+from .inference.fit import fit, ratio_test
+from .inference.fit_result import Fit
+from .inference.likelihood.surface import log_likelihood, newton_path
 from .inference.results import Interval
-from .inference.surface import log_likelihood, newton_path
 from .models.model import Model
 from .models.quantities import acceleration_factor, life_quantile, mean_life, reliability
+from .planning.assessment import assess_plan
+from .planning.check import check_plan
+from .planning.no_estimate import chance_of_no_estimate
+from .planning.optimal import optimal_plan, plan_efficiency
+from .planning.size import length_needed, units_needed
 from .studies.coverage import exact_coverage
 from .studies.papers.tables import paper_table
-from .studies.planning.assessment import assess_plan
-from .studies.planning.check import check_plan
-from .studies.planning.no_estimate import chance_of_no_estimate
-from .studies.planning.optimal import optimal_plan, plan_efficiency
-from .studies.planning.size import length_needed, units_needed
 from .studies.simulation import simulation_study
 
 if _TYPE_CHECKING:

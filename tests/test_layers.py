@@ -7,7 +7,18 @@ from pathlib import Path
 import stepstress_nb
 
 ROOT = Path(stepstress_nb.__file__).parent
-LAYERS = ["_version", "data", "models", "inference", "studies", "plots", "report", "widgets", "cli"]
+LAYERS = [
+    "_version",
+    "data",
+    "models",
+    "inference",
+    "studies",
+    "planning",
+    "plots",
+    "report",
+    "widgets",
+    "cli",
+]
 LOWEST_USER = {"matplotlib": "plots", "ipywidgets": "widgets"}
 
 

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from ..data.errors import DataError
+from ..data.files.plans import read_plan
+from ..data.files.samples import read_sample
+from ..data.files.saved import replace_file
 from ..data.plan import Plan
-from ..data.reading.plans import read_plan
-from ..data.reading.samples import read_sample
 from ..data.sample import Sample
-from ..data.saved import replace_file
-from ..inference.fitting import fit
+from ..inference.fit import fit
+from ..inference.intervals.methods import METHODS
 from ..inference.life import usual_quantities
-from ..inference.methods import METHODS
 from ..models.families import FAMILIES
 from ..models.relations import RELATIONS
 from .messages import one_line, with_flags

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from . import checks
 from .checks import Flags, Floats, Ints, show
 from .errors import DataError
-from .limits import MAX_UNITS
 from .plan import Plan
+from .sizes import MAX_UNITS
 
 Cause = int | str | None
 

@@ -12,7 +12,7 @@ from . import checks
 from .checks import Floats, Ints, show
 from .display import Parts, Shown, with_unit
 from .errors import DataError
-from .limits import MAX_INSPECTIONS, MAX_STEPS, MAX_UNITS
+from .sizes import MAX_INSPECTIONS, MAX_STEPS, MAX_UNITS
 
 
 @dataclass(frozen=True, init=False, repr=False)

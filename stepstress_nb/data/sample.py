@@ -15,8 +15,8 @@ from .checks import Flags, Floats, Ints, show
 from .columns import Cause
 from .display import Parts, Shown
 from .errors import DataError
-from .limits import MAX_UNITS
 from .plan import Plan, require_plan
+from .sizes import MAX_UNITS
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -193,7 +193,7 @@ class Sample(Shown):
 
         Without `path`, the text is returned. A failed write leaves an existing file as it was.
         """
-        from .saved import write_sample  # that module builds Samples, so it imports this one
+        from .files.saved import write_sample  # that module builds Samples, so it imports this one
 
         return write_sample(self, path)
 

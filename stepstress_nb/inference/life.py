@@ -10,10 +10,10 @@ from scipy.special import chdtrc
 from ..data.checks import Floats
 from ..data.errors import EstimationError
 from ..data.sample import Sample
-from ..models.batch import Batch
 from ..models.binding import place_of
-from ..models.exposure import Exposure
+from ..models.damage import Exposure
 from ..models.families import FAMILIES
+from ..models.observations import Batch
 from ..models.quantities import (
     Quantity,
     acceleration_factor,
@@ -21,10 +21,10 @@ from ..models.quantities import (
     mean_life,
     reliability,
 )
-from .diagnostics import compare
-from .fitted import Fit
-from .fitting import fit
-from .nonparametric import kaplan_meier, product_limit, residuals
+from .diagnostics.comparison import compare
+from .diagnostics.nonparametric import kaplan_meier, product_limit, residuals
+from .fit import fit
+from .fit_result import Fit
 from .notes import tested_stresses
 from .results import HypothesisTest
 

@@ -6,7 +6,7 @@ from ..data.display import with_unit
 from ..data.sample import Sample
 from ..models.structure import Structure
 from ..models.target import Target
-from .methods import Method
+from .intervals.methods import Method
 
 DEGENERATE = "The interval is degenerate"
 SELDOM_ESTIMATED = (

@@ -9,7 +9,7 @@ import numpy as np
 from ..data.checks import Floats, Ints, several, show
 from ..data.display import with_unit
 from ..data.errors import DataError
-from .exposure import Exposure
+from .damage import Exposure
 from .quantities import Quantity
 from .structure import Design, Structure
 from .target import Target

@@ -10,7 +10,7 @@ from scipy.special import betainc, betaincinv
 from scipy.stats import beta, binom
 
 from ..data.checks import Flags, Floats, Ints
-from .exposure import Exposure
+from .damage import Exposure
 from .scheme import Scheme
 from .spans import Spans, before
 

@@ -14,12 +14,12 @@ from ..data import checks
 from ..data.checks import Floats, Seed, show
 from ..data.display import Parts, Shown
 from ..data.errors import DataError
-from ..data.limits import MAX_UNITS
 from ..data.plan import Plan, require_plan
 from ..data.sample import Sample
+from ..data.sizes import MAX_UNITS
 from .binding import Asked, bind, bind_all, place_of
 from .counts import chance_of_empty_step, expected_failures
-from .exposure import Exposure
+from .damage import Exposure
 from .quantities import mean_life
 from .sampling import draw
 from .scheme import Scheme

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from ..data.checks import Floats, Ints
-from .batch import Batch, Events
-from .exposure import Exposure
+from .damage import Exposure
 from .families import Exponential
+from .observations import Batch, Events
 from .scheme import Scheme
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..data.checks import Flags, Floats, Ints
 from ..data.plan import Plan
 from ..data.sample import Sample
-from .exposure import Exposure
+from .damage import Exposure
 
 
 @dataclass(frozen=True)

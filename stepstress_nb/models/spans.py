@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..data.checks import Floats
-from .exposure import Exposure
+from .damage import Exposure
 from .scheme import Scheme
 
 

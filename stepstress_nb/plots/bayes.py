@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from ..data import checks
 from ..data.checks import Floats, show
 from ..data.errors import DataError
-from ..inference.bayes import Posterior
-from ..inference.priors import data_alone, prior_alone, require_posterior
+from ..inference.bayes.posterior import Posterior
+from ..inference.bayes.priors import data_alone, prior_alone, require_posterior
 from ..models.binding import Asked
 from ..models.quantities import life_quantile, reliability
 from ..models.target import Target

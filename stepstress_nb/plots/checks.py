@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from ..data.checks import Floats, Seed, show
-from ..inference.fitted import Fit, require_fit
+from ..inference.fit_result import Fit, require_fit
 from ..inference.life import life_at, plotting_positions, use_level
 from ..models.binding import level_words
-from ..models.exposure import Exposure
+from ..models.damage import Exposure
 from ..models.quantities import mean_life, reliability
 from . import marks, style
 from .parts import BAND_POINTS, Confidence, Drawing, name_level, thin

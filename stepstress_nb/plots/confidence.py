@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..data.checks import show
 from ..data.errors import DataError
-from ..inference.methods import METHODS
+from ..inference.intervals.methods import METHODS
 from ..inference.results import Interval
 from . import marks, style
 from .ticks import few_ticks

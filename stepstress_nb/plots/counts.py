@@ -6,7 +6,7 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from ..data.checks import Floats, Ints
 from ..inference.exact.distribution import ExactDistribution
-from ..inference.sampling_laws import law_of_counts
+from ..inference.exact.sampling_laws import law_of_counts
 from ..models.model import Model
 from . import marks, style
 from .ticks import few_ticks

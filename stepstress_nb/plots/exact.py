@@ -11,9 +11,15 @@ from ..data import checks
 from ..data.checks import Floats
 from ..data.sample import Sample
 from ..inference.exact.distribution import ExactDistribution
-from ..inference.fitted import Fit
-from ..inference.fitting import as_samples
-from ..inference.sampling_laws import exact_fit, normal_error, require_law, trial_law, upper_tails
+from ..inference.exact.sampling_laws import (
+    exact_fit,
+    normal_error,
+    require_law,
+    trial_law,
+    upper_tails,
+)
+from ..inference.fit import as_samples
+from ..inference.fit_result import Fit
 from . import marks, style
 from .ticks import few_ticks, log_axis
 

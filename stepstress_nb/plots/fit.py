@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from ..data.checks import Floats
 from ..data.plan import Plan
 from ..data.sample import Sample
-from ..inference.fitted import Fit, require_fit
-from ..inference.fitting import Samples, as_samples
-from ..inference.nonparametric import kaplan_meier
-from ..models.exposure import Exposure
+from ..inference.diagnostics.nonparametric import kaplan_meier
+from ..inference.fit import Samples, as_samples
+from ..inference.fit_result import Fit, require_fit
+from ..models.damage import Exposure
 from . import style
 from .parts import thin
 from .ticks import few_ticks, time_axis

@@ -7,11 +7,11 @@ from ..data import checks
 from ..data.checks import Floats, Seed, show
 from ..data.errors import EstimationError
 from ..data.plan import Plan
-from ..inference.fitted import Fit, require_fit
+from ..inference.fit_result import Fit, require_fit
 from ..inference.life import Where, life_at, tested_levels, use_level, without_relation
 from ..inference.notes import tested_stresses
 from ..models import quantities
-from ..models.exposure import Exposure
+from ..models.damage import Exposure
 from ..models.quantities import Quantity
 from . import marks, style
 from .parts import BAND_POINTS, Band, Confidence, Drawing, name_level, thin

@@ -15,10 +15,10 @@ from scipy.special import chdtri
 from ..data.checks import Floats
 from ..data.errors import DataError
 from ..data.sample import Sample
-from ..inference.fitted import Fit
-from ..inference.fitting import Samples, as_samples, fit
-from ..inference.nonparametric import kaplan_meier
-from ..inference.surface import log_likelihood
+from ..inference.diagnostics.nonparametric import kaplan_meier
+from ..inference.fit import Samples, as_samples, fit
+from ..inference.fit_result import Fit
+from ..inference.likelihood.surface import log_likelihood
 from ..models.binding import bind_all
 from ..models.model import checked_params
 from . import marks, style

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ..data import checks
 from ..data.checks import Floats
-from ..inference.methods import METHODS
+from ..inference.intervals.methods import METHODS
 from . import style
 
 #: Keywords for matplotlib.

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ..data.errors import DataError
-from ..inference.fitted import Fit, require_fit
+from ..inference.fit_result import Fit, require_fit
 from . import style
 
 # Smaller gaps than this are rounding error.

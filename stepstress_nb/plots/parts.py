@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..data.checks import Floats, Ints, Seed, show
-from ..inference.fitted import Fit
+from ..inference.fit_result import Fit
 from ..inference.life import Where, level_name
 from ..inference.notes import extrapolation
 from ..models.binding import bind

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ..studies.planning.assessment import percent
-from ..studies.planning.optimal import OptimalPlan
-from ..studies.planning.scan import Scan, scan
+from ..planning.assessment import percent
+from ..planning.optimal import OptimalPlan
+from ..planning.scan import Scan, scan
 from . import marks, style
 from .ticks import few_ticks
 

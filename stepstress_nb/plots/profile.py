@@ -8,8 +8,8 @@ from scipy.special import ndtr, ndtri
 
 from ..data import checks
 from ..data.checks import Floats
-from ..inference.every_interval import every_interval
-from ..inference.fitted import Fit, require_fit
+from ..inference.fit_result import Fit, require_fit
+from ..inference.intervals.side_by_side import every_interval
 from ..models.binding import Asked, bind
 from . import marks, style
 from .ticks import few_ticks

@@ -11,7 +11,7 @@ from ..data import checks
 from ..data.checks import Floats
 from ..data.errors import EstimationError
 from ..data.sample import Sample
-from ..inference.fitting import Samples, as_samples, fit, ratio_test
+from ..inference.fit import Samples, as_samples, fit, ratio_test
 from . import marks, style
 from .ticks import log_axis
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from ..data import checks
 from ..data.checks import Floats
 from ..data.sample import Sample
-from ..inference.time_unit import SIZES, mean_lives_by_size
+from ..inference.diagnostics.time_unit import SIZES, mean_lives_by_size
 from . import style
 from .marks import padded
 from .ticks import log_axis

@@ -9,8 +9,8 @@ from .._version import __version__
 from ..data.checks import show
 from ..data.columns import Cause
 from ..data.sample import Sample
-from ..inference.fitted import Fit
-from ..inference.methods import METHODS
+from ..inference.fit_result import Fit
+from ..inference.intervals.methods import METHODS
 from ..plots.fit import fitted_curve, stress_profile
 from ..plots.parts import Confidence
 from .page import Report

@@ -9,9 +9,9 @@ import pandas as pd
 from ..data.checks import show
 from ..data.display import format_number, with_unit
 from ..data.errors import DataError, EstimationError
-from ..inference.diagnostics import goodness_of_fit
-from ..inference.fitted import Fit
-from ..inference.fitting import fit as fit_family
+from ..inference.diagnostics.comparison import goodness_of_fit
+from ..inference.fit import fit as fit_family
+from ..inference.fit_result import Fit
 from ..inference.life import Where, level_name, rank_families, relation_test
 from ..inference.notes import tested_stresses
 from ..inference.results import HypothesisTest, describe_limits, table_parts

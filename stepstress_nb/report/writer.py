@@ -8,11 +8,11 @@ from pathlib import Path
 from ..data import checks
 from ..data.checks import Seed
 from ..data.errors import DataError
-from ..data.limits import MAX_RESAMPLES
-from ..data.saved import replace_file
-from ..inference import methods
-from ..inference.bootstrap import require_enough
-from ..inference.fitted import Fit, Quantities, require_fit
+from ..data.files.saved import replace_file
+from ..data.sizes import MAX_RESAMPLES
+from ..inference.fit_result import Fit, Quantities, require_fit
+from ..inference.intervals import methods
+from ..inference.intervals.bootstrap import require_enough
 from ..inference.life import life_at, use_level, usual_quantities
 from ..inference.progress import Progress, Watch
 from ..models.binding import as_list, bind_all

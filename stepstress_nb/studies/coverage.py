@@ -10,15 +10,15 @@ import pandas as pd
 from ..data import checks
 from ..data.checks import Flags, Floats, Ints
 from ..data.errors import DataError
-from ..inference.estimates import Estimates
 from ..inference.exact.counts import rates_of
 from ..inference.exact.distribution import ExactDistribution, exact_distribution
+from ..inference.exact.inversion import require_resolved
 from ..inference.exact.lattice import sum_weights
-from ..inference.exact.limits import require_resolved
 from ..inference.exact.roots import first_true
-from ..inference.likelihood import Likelihood, Totals
-from ..inference.limits import Limits
-from ..inference.methods import METHODS, tails, why_not_exact
+from ..inference.intervals.limits import Limits
+from ..inference.intervals.methods import METHODS, tails, why_not_exact
+from ..inference.likelihood.batch_fit import Estimates
+from ..inference.likelihood.loglik import Likelihood, Totals
 from ..inference.progress import Progress, Watch
 from ..models.binding import bind_all
 from ..models.model import Model, require_model

@@ -9,14 +9,14 @@ import numpy as np
 from ..data import checks
 from ..data.checks import Floats, Seed
 from ..data.errors import DataError, EstimationError
-from ..data.limits import MAX_RESAMPLES, MAX_RUNS
-from ..inference.bootstrap import require_enough
-from ..inference.estimates import estimate
-from ..inference.fitted import Quantities
-from ..inference.limits import Limits
-from ..inference.methods import Method, choose, tails
+from ..data.sizes import MAX_RESAMPLES, MAX_RUNS
+from ..inference.fit_result import Quantities
+from ..inference.intervals.bootstrap import require_enough
+from ..inference.intervals.limits import Limits
+from ..inference.intervals.methods import Method, choose, tails
+from ..inference.likelihood.batch_fit import estimate
+from ..inference.likelihood.resampling import chunk_rows, simulate
 from ..inference.progress import Progress, Watch
-from ..inference.resampling import chunk_rows, simulate
 from ..models.binding import Asked, as_list, bind_all
 from ..models.model import Model, require_model
 from ..models.scheme import Scheme

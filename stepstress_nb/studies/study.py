@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..data.checks import Floats
 from ..data.display import Parts, as_html, as_text
-from ..inference.methods import Method
+from ..inference.intervals.methods import Method
 from ..models.model import Model, describe
 
 _KEYS = ["quantity", "method", "level"]

@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..data import checks
-from ..inference import methods
-from ..inference.fitted import Fit
-from ..inference.methods import METHODS
+from ..inference.fit_result import Fit
+from ..inference.intervals import methods
+from ..inference.intervals.methods import METHODS
 from ..inference.results import Table
 from ..models.binding import Asked, bind
 from ..plots import style

@@ -12,8 +12,8 @@ from ..data.datasets import load_dataset
 from ..data.display import Parts
 from ..data.errors import DataError
 from ..data.sample import Sample
-from ..inference.bayes import Posterior, posterior, prior_from_mean
-from ..inference.priors import flat_prior, guess_of, typical_times
+from ..inference.bayes.posterior import Posterior, posterior, prior_from_mean
+from ..inference.bayes.priors import flat_prior, guess_of, typical_times
 from ..inference.results import table_parts
 from ..plots import bayes, style
 from .base import Canvas, Panel, Slider, Values, dropdown, level

@@ -10,12 +10,12 @@ import pandas as pd
 
 from ..data import checks
 from ..data.datasets import load_dataset
-from ..data.limits import MAX_UNITS
 from ..data.plan import Plan
 from ..data.sample import Sample
-from ..inference.fitted import Quantities
-from ..inference.fitting import Samples, as_samples
-from ..inference.methods import METHODS
+from ..data.sizes import MAX_UNITS
+from ..inference.fit import Samples, as_samples
+from ..inference.fit_result import Quantities
+from ..inference.intervals.methods import METHODS
 from ..models.binding import Asked, as_list, bind
 from ..models.model import Model, require_model
 from ..models.structure import Structure

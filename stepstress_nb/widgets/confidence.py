@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..data.display import Parts, with_unit
-from ..data.limits import MAX_RESAMPLES
+from ..data.sizes import MAX_RESAMPLES
 from ..inference import notes
-from ..inference.every_interval import IntervalSet, every_interval
-from ..inference.fitted import Fit, Quantities
-from ..inference.fitting import Samples, fit
-from ..inference.methods import METHODS
+from ..inference.fit import Samples, fit
+from ..inference.fit_result import Fit, Quantities
+from ..inference.intervals.methods import METHODS
+from ..inference.intervals.side_by_side import IntervalSet, every_interval
 from ..inference.results import Interval, Table, table_parts
 from ..models.binding import Asked, bind
 from ..models.model import describe

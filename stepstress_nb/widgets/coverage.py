@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from ..data import checks
 from ..data.display import Parts
 from ..data.errors import DataError
-from ..data.limits import MAX_RESAMPLES, MAX_RUNS
-from ..inference.fitted import Quantities
-from ..inference.methods import METHODS, why_not_exact
+from ..data.sizes import MAX_RESAMPLES, MAX_RUNS
+from ..inference.fit_result import Quantities
+from ..inference.intervals.methods import METHODS, why_not_exact
 from ..models.binding import Asked, bind_all
 from ..models.model import Model
 from ..plots import style

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from ..data.datasets import load_dataset
 from ..data.display import Parts
 from ..data.errors import DataError
-from ..inference.bayes import Posterior, posterior
-from ..inference.priors import require_posterior
+from ..inference.bayes.posterior import Posterior, posterior
+from ..inference.bayes.priors import require_posterior
 from ..inference.results import table_parts
 from ..models.quantities import reliability
 from ..plots import bayes, marks, style

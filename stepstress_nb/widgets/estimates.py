@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from ..data import checks
 from ..data.display import Parts
-from ..data.limits import MAX_RUNS, MAX_UNITS
+from ..data.sizes import MAX_RUNS, MAX_UNITS
 from ..models.model import Model
 from ..plots import style
 from ..plots.estimates import estimate_boxes, estimate_histogram

@@ -13,16 +13,16 @@ from ..data.checks import Floats
 from ..data.display import Parts, Shown, with_unit
 from ..data.errors import EstimationError
 from ..data.sample import Sample
-from ..inference.every_interval import every_interval
 from ..inference.exact.distribution import ExactDistribution, exact_distribution
-from ..inference.methods import EXACT_MOST_UNITS
-from ..inference.results import Interval
-from ..inference.sampling_laws import (
+from ..inference.exact.sampling_laws import (
     law_of_counts,
     normal_error,
     upper_tails,
     with_free_means,
 )
+from ..inference.intervals.methods import EXACT_MOST_UNITS
+from ..inference.intervals.side_by_side import every_interval
+from ..inference.results import Interval
 from ..models.model import Model
 from ..plots import style
 from ..plots.counts import joint_counts, marginal_counts

@@ -11,8 +11,8 @@ from ..data import checks
 from ..data.datasets import DATASETS, load_dataset
 from ..data.display import Parts
 from ..data.sample import Sample
-from ..inference.fitted import Fit
-from ..inference.fitting import Samples, as_samples, fit
+from ..inference.fit import Samples, as_samples, fit
+from ..inference.fit_result import Fit
 from ..inference.life import use_level
 from ..inference.results import describe_limits, table_parts
 from ..models.families import FAMILIES

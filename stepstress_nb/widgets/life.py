@@ -12,7 +12,7 @@ from ..data import checks
 from ..data.display import Parts
 from ..data.errors import DataError
 from ..data.plan import Plan
-from ..inference.fitted import Fit, require_fit
+from ..inference.fit_result import Fit, require_fit
 from ..inference.life import Where, level_name, tested_levels, use_level, usual_quantities
 from ..inference.results import Interval, table_parts
 from ..models.binding import bind

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..data.display import Parts
-from ..inference.fitting import Samples, fit, ratio_test
+from ..inference.fit import Samples, fit, ratio_test
+from ..inference.likelihood.surface import log_likelihood
 from ..inference.results import HypothesisTest
-from ..inference.surface import log_likelihood
 from ..models.model import Model, describe
 from ..plots import marks, style
 from ..plots.likelihood import add_observed, likelihood_surface, surface_view

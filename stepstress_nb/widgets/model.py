@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from ..data import checks
 from ..data.display import Parts
-from ..data.limits import MAX_UNITS
 from ..data.plan import Plan
+from ..data.sizes import MAX_UNITS
 from ..models.model import Model, require_model
 from ..plots import style
 from ..plots.model import cdf, density, hazard

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from ..data.datasets import load_dataset
 from ..data.display import Parts
-from ..inference.fitting import Samples, fit
-from ..inference.surface import newton_path
+from ..inference.fit import Samples, fit
+from ..inference.likelihood.surface import newton_path
 from ..models.model import Model
 from ..plots import style
 from ..plots.likelihood import likelihood_surface

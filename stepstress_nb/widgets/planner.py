@@ -11,18 +11,18 @@ from matplotlib.axes import Axes
 from ..data import checks
 from ..data.display import Parts, with_unit
 from ..data.errors import DataError
-from ..data.limits import MAX_UNITS
 from ..data.plan import Plan
-from ..inference.fitted import Fit
+from ..data.sizes import MAX_UNITS
+from ..inference.fit_result import Fit
 from ..models.model import Model
 from ..models.quantities import life_quantile, mean_life
+from ..planning.assessment import Assessment, assess_plan, percent
+from ..planning.criteria import Criterion, Goal
+from ..planning.guesses import anchor_values, as_guess, retimed, with_values
+from ..planning.optimal import OptimalPlan, optimal_plan, share_of_floor
+from ..planning.space import Space
 from ..plots import style
 from ..plots.planning import plan_precision, plan_risk
-from ..studies.planning.assessment import Assessment, assess_plan, percent
-from ..studies.planning.criteria import Criterion, Goal
-from ..studies.planning.guesses import anchor_values, as_guess, retimed, with_values
-from ..studies.planning.optimal import OptimalPlan, optimal_plan, share_of_floor
-from ..studies.planning.space import Space
 from .base import Canvas, Group, Panel, PlanTimes, Slider, Values, button, dropdown
 
 _LIVES = {"mean life": "Mean", "median life": "Median", "life by which 63.2% fail": "63% life"}

@@ -11,8 +11,8 @@ from ..data.datasets import load_dataset
 from ..data.display import Parts
 from ..data.errors import DataError
 from ..data.sample import Sample
-from ..inference.fitted import Fit
-from ..inference.time_unit import SIZES, Refit, mean_lives_by_size
+from ..inference.diagnostics.time_unit import SIZES, Refit, mean_lives_by_size
+from ..inference.fit_result import Fit
 from ..models.families import FAMILIES
 from ..plots import style
 from ..plots.fit import fitted_curve

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ..data.display import Parts
 from ..data.errors import EstimationError
 from ..data.sample import Sample
-from ..inference.fitting import fit
+from ..inference.fit import fit
 from ..models.model import Model
 from ..plots.units import timeline
 from . import choices

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import stepstress_nb as ss
-from stepstress_nb.inference.likelihood import Likelihood
-from stepstress_nb.models.batch import Batch
+from stepstress_nb.inference.likelihood.loglik import Likelihood
+from stepstress_nb.models.observations import Batch
 from stepstress_nb.models.structure import Structure
 from tests import oracles
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import stepstress_nb as ss
-from stepstress_nb.inference.methods import METHODS
+from stepstress_nb.inference.intervals.methods import METHODS
 from tests import oracles
 
 SOLAR = ss.load_dataset("solar_lighting")

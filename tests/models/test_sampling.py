@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import stepstress_nb as ss
-from stepstress_nb.models.exposure import Exposure
+from stepstress_nb.models.damage import Exposure
 from stepstress_nb.models.sampling import draw
 from stepstress_nb.models.scheme import Scheme
 from tests import oracles

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import stepstress_nb as ss
-from stepstress_nb.inference.exact.limits import exact_limits
+from stepstress_nb.inference.exact.inversion import exact_limits
 from tests.inference.exact import oracles
 
 PLAN = ss.Plan([5], end_time=10)

@@ -15,7 +15,7 @@ from ...data.errors import DataError
 from ...models.model import Model, require_model
 from ...models.quantities import mean_life
 from ...models.structure import Structure
-from ..methods import why_not_exact
+from ..intervals.methods import why_not_exact
 from . import counts
 from .estimator import Estimator
 from .roots import first_true

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from ...data.checks import Floats
 from ...data.plan import Plan
-from ...inference.bootstrap import quantiles, require_enough
+from ...inference.intervals.bootstrap import quantiles, require_enough
 from ...models.model import Model
 from ..simulation import simulation_study
 from .cells import cell

@@ -7,8 +7,8 @@ import ipywidgets as w
 
 from ...data.datasets import DATASETS
 from ...data.errors import DataError
-from ...inference.fitted import Fit
-from ...inference.fitting import Samples, as_samples
+from ...inference.fit import Samples, as_samples
+from ...inference.fit_result import Fit
 from ..analysis import SETTINGS, confidence_of
 from ..base import Panel
 from ..base.canvas import LOCK

@@ -12,7 +12,7 @@ import ipywidgets as w
 import pandas as pd
 
 from ...data.display import Parts
-from ...data.saved import protect
+from ...data.files.saved import protect
 from ...inference.life import rank_families
 from ...report.page import Report
 from ...report.writer import build_report

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from ...data.datasets import DATASETS
 from ...data.errors import DataError
+from ...data.files.previews import Preview, preview
+from ...data.files.samples import read_sample
 from ...data.plan import Plan
-from ...data.reading.previews import Preview, preview
-from ...data.reading.samples import read_sample
 from ...data.sample import Sample
 from ..base import Values
 from .plan_form import FIELDS, Unanswered, plan_of, texts_of

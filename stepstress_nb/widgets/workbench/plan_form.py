@@ -6,8 +6,8 @@ from typing import Any
 import ipywidgets as w
 
 from ...data.errors import DataError
+from ...data.files.plans import read_plan
 from ...data.plan import Plan
-from ...data.reading.plans import read_plan
 from ..base import Values, button
 from ..base.entries import Entry, Fold, Hint, read_number, read_numbers, reveal, typed
 from .parts import asked_for, take_upload, text_area, upload_button

@@ -1,7 +1,7 @@
 """Open the planner at a fit's estimates."""
 
 from ...data.plan import Plan
-from ...inference.fitted import Fit
+from ...inference.fit_result import Fit
 from ..base import Panel
 from ..planner import Planner
 from .tabs import LazyTab

@@ -6,7 +6,7 @@ import ipywidgets as w
 import pandas as pd
 
 from ...data.display import as_html
-from ...data.reading.previews import Preview
+from ...data.files.previews import Preview
 from ..base import Values, dropdown
 from ..base.entries import Entry, Fold, read_number, reveal
 

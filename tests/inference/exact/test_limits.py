@@ -9,7 +9,7 @@ from scipy import stats
 import stepstress_nb as ss
 from stepstress_nb.inference.exact.counts import rates_of
 from stepstress_nb.inference.exact.estimator import Estimator
-from stepstress_nb.inference.exact.limits import exact_limits
+from stepstress_nb.inference.exact.inversion import exact_limits
 from tests.inference.exact import oracles
 
 INF = np.inf

@@ -1,0 +1,1 @@
+"""Whether a model fits: comparisons, tests, residuals and the curve with no model."""

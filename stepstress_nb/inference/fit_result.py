@@ -1,0 +1,297 @@
+"""The result of a fit: estimates, and intervals for anything that follows from them."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from threading import Event
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..data import checks
+from ..data.checks import Seed
+from ..data.display import Parts, Shown, format_number
+from ..data.errors import DataError, DegenerateDataWarning, EstimationError
+from ..data.plan import Plan
+from ..data.sample import Sample
+from ..data.sizes import MAX_RESAMPLES
+from ..models.binding import Asked, bind, bind_all
+from ..models.model import Model, describe
+from ..models.quantities import reliability
+from ..models.structure import Structure
+from ..models.target import Target
+from . import notes
+from .intervals import methods
+from .intervals.bootstrap import require_enough
+from .intervals.limits import Limits, standard_error
+from .intervals.methods import METHODS, Method
+from .likelihood.batch_fit import Estimates, has_closed_form, level_totals
+from .progress import Progress, Watch
+from .results import Interval, Table, describe_limits
+
+Quantities = Asked | Iterable[Asked] | None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit(Shown):
+    """A maximum-likelihood fit, as `fit` returns it.
+
+    Attributes
+    ----------
+    samples
+        The samples that were fitted.
+    """
+
+    samples: tuple[Sample, ...]
+    _estimates: Estimates
+
+    @property
+    def sample(self) -> Sample:
+        """The sample, or the first of several."""
+        return self.samples[0]
+
+    @cached_property
+    def model(self) -> Model:
+        """The fitted distribution on the plan of `sample`; `model.replace(plan)` gives others."""
+        structure, likelihood, means = self._structure, self._estimates.likelihood, None
+        if has_closed_form(likelihood):
+            failures, time = level_totals(likelihood)
+            means = dict(zip(structure.names, (time / failures)[0].tolist(), strict=True))
+        return Model._of(structure, self._estimates.points[0], means)
+
+    @property
+    def params(self) -> Mapping[str, float]:
+        """The estimates by name."""
+        return self.model.params
+
+    @property
+    def loglik(self) -> float:
+        """The log-likelihood at the maximum, without the constant for the order of the units."""
+        return float(self._estimates.loglik[0])
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """The large-sample covariance of `params`: the inverse of the observed information."""
+        structure, fits = self._structure, self._estimates
+        moves = 1e-5 * np.eye(structure.size)
+        ahead, behind = structure.values(fits.points + np.array([moves, -moves]))
+        slopes = (ahead - behind) / 2e-5
+        labels = _index(*structure.names)
+        return pd.DataFrame(slopes.T @ fits.covariance[0] @ slopes, labels.view(), labels.view())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What to keep in mind about every number from this fit."""
+        return tuple(notes.fit_notes(self._structure, self.samples, self._estimates.points[0]))
+
+    def estimate(self, quantity: Asked) -> float:
+        """The estimate of a parameter, or of a quantity such as ``mean_life(step=1)``."""
+        return self.model.value(quantity)
+
+    def interval(
+        self,
+        quantity: Asked,
+        method: str | None = None,
+        level: float = 0.95,
+        *,
+        side: str = "both",
+        resamples: int = 1000,
+        rng: Seed = None,
+        progress: Progress = True,
+        cancel: Event | None = None,
+    ) -> Interval:
+        """A confidence interval, or with `side` a one-sided bound.
+
+        Parameters
+        ----------
+        quantity
+            A parameter's name, or a quantity such as ``life_quantile(0.1, stress=293)``.
+        method
+            By default "exact" where that exists, and otherwise "profile". The others are
+            "exact-conservative", "wald", "wald-expected", "wald-log", "percentile",
+            "percentile-shortest", "bootstrap-t", and four that cover poorly and are here for
+            comparison: "studentized", "studentized-expected", "studentized-shortest" and
+            "studentized-expected-shortest".
+        level
+            The confidence level, between 0 and 1.
+        side
+            "both", "lower" or "upper". The other limit is then the quantity's bound.
+        resamples, rng
+            For the bootstrap methods: how many resamples, and the seed or generator.
+        progress, cancel
+            For a long bootstrap, as in `simulation_study`.
+        """
+        target = bind(self._structure, quantity)
+        (found,) = self._intervals([target], method, level, side, resamples, rng, progress, cancel)
+        if np.isnan([found.low, found.high]).any():
+            raise EstimationError(f"{found.quantity}: {found.note}")
+        if notes.DEGENERATE in found.note:
+            warnings.warn(found.note, DegenerateDataWarning, stacklevel=2)
+        return found
+
+    def summary(
+        self,
+        quantities: Quantities = None,
+        *,
+        method: str | None = None,
+        level: float = 0.95,
+        side: str = "both",
+        resamples: int = 1000,
+        rng: Seed = None,
+        progress: Progress = True,
+        cancel: Event | None = None,
+    ) -> pd.DataFrame:
+        """A row for each quantity, by default the parameters, with its interval and its meaning.
+
+        The options are those of `interval`, and all rows share one set of resamples. Where the
+        method breaks down, the limits are NaN and the column "note" says why.
+        """
+        structure, fits = self._structure, self._estimates
+        targets = bind_all(structure, quantities)
+        found = self._intervals(targets, method, level, side, resamples, rng, progress, cancel)
+        rows = [
+            {
+                "estimate": self.params.get(target.label, target.value(fits.points)[0]),
+                "std_error": standard_error(target, fits.points, fits.covariance)[0],
+                "low": interval.low,
+                "high": interval.high,
+                "method": interval.method,
+                "unit": target.unit,
+                "meaning": target.meaning,
+                "note": note,
+            }
+            for target, interval in zip(targets, found, strict=True)
+            # The notes on the whole fit are printed once, beneath the table.
+            for note in [interval.note.removesuffix(self._about(target)).strip()]
+        ]
+        frame = pd.DataFrame(rows, pd.Index([t.label for t in targets], name="quantity"))
+        title = f"{describe(structure, 'fit')}: {describe_limits(level, side)}"
+        return Table.of(frame, title, self.notes)
+
+    def band(
+        self,
+        times: ArrayLike,
+        *,
+        step: int | None = None,
+        stress: float | None = None,
+        plan: Plan | None = None,
+        method: str | None = None,
+        level: float = 0.95,
+        side: str = "both",
+        resamples: int = 1000,
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Reliability at each of `times`, with limits that hold for each time alone.
+
+        `step`, `stress` and `plan` are those of `reliability`, and the rest those of `interval`.
+        """
+        at = checks.numbers(times, "times")
+        wanted = [reliability(time, step=step, stress=stress, plan=plan) for time in at]
+        table = self.summary(
+            wanted, method=method, level=level, side=side, resamples=resamples, rng=rng
+        )
+        frame = table[["estimate", "low", "high", "note"]].set_axis(pd.Index(at, name="time"))
+        return Table.of(frame, table.attrs["title"] + " for reliability", self.notes)
+
+    def resample(
+        self,
+        quantities: Quantities = None,
+        *,
+        resamples: int = 1000,
+        rng: Seed = None,
+        progress: Progress = True,
+        cancel: Event | None = None,
+    ) -> pd.DataFrame:
+        """The bootstrap estimates behind `interval` with the same `rng`, a column a quantity."""
+        targets = bind_all(self._structure, quantities)
+        limits = self._limits(targets, [METHODS["percentile"]], resamples, rng, progress, cancel)
+        columns = {t.label: t.finish(limits.resampled(j)[0]) for j, t in enumerate(targets)}
+        return pd.DataFrame(columns)
+
+    @property
+    def _structure(self) -> Structure:
+        return self._estimates.structure
+
+    def _limits(
+        self,
+        targets: Sequence[Target],
+        chosen: Sequence[Method],
+        resamples: int,
+        rng: Seed,
+        progress: Progress,
+        cancel: Event | None,
+    ) -> Limits:
+        limits = Limits(self._estimates, targets)
+        if any(method.resamples for method in chosen):
+            resamples = checks.whole(resamples, "resamples", least=2, most=MAX_RESAMPLES)
+            with Watch(resamples, progress, cancel) as watch:
+                limits.draw(chosen, resamples, checks.generator(rng), watch)
+            if np.isnan(limits.resampled(0)).all():
+                raise EstimationError(notes.SELDOM_ESTIMATED)
+        return limits
+
+    def _intervals(
+        self,
+        targets: Sequence[Target],
+        method: str | None,
+        level: float,
+        side: str,
+        resamples: int,
+        rng: Seed,
+        progress: Progress,
+        cancel: Event | None,
+    ) -> list[Interval]:
+        fits, tails = self._estimates, methods.tails(level, side)
+        chosen = [methods.choose(method, fits.structure, fits.schemes, t) for t in targets]
+        if chosen[0].resamples:
+            require_enough(checks.whole(resamples, "resamples"), tails)
+        limits = self._limits(targets, chosen, resamples, rng, progress, cancel)
+        found, redrawn = [], int(limits.redrawn[0])
+        for number, (target, each) in enumerate(zip(targets, chosen, strict=True)):
+            Watch(cancel=cancel).advance(0)
+            low, high = (float(limit[0]) for limit in limits(number, each, tails))
+            on_bound = bool(fits.on_bound[0, target.uses].any())
+            said = notes.limit_notes(
+                target, each, (low, high), tails, on_bound=on_bound, redrawn=redrawn
+            )
+            said += [notes.extrapolation(fits.structure, self.samples, target), self._about(target)]
+            note = " ".join(filter(None, said))
+            found.append(
+                Interval(
+                    low, high, each.name, level, side, target.label, target.unit, note, redrawn
+                )
+            )
+        return found
+
+    def _about(self, target: Target) -> str:
+        """The notes on the fit, for an interval of life at some stress under a relation."""
+        return " ".join(self.notes) if self._structure.relation and target.stresses else ""
+
+    def _parts(self) -> Parts:
+        _, table, _ = self.model._parts()
+        assert table is not None
+        table = table.rename(columns={"value": "estimate"})
+        table.insert(1, "std_error", np.sqrt(np.diag(self.covariance)))
+        units = sum(sample.n for sample in self.samples)
+        failures = sum(sample.failures.sum() for sample in self.samples)
+        title = (
+            f"{describe(self._structure, 'fit')}: {units} units, {failures} failed, "
+            f"log-likelihood {format_number(self.loglik)}"
+        )
+        return title, table, self.notes
+
+
+@lru_cache
+def _index(*names: str) -> pd.Index:
+    """pandas takes as long to make an index of text as a small fit takes for a Newton step."""
+    return pd.Index(names)
+
+
+def require_fit(result: object) -> Fit:
+    if not isinstance(result, Fit):
+        raise DataError(
+            f"A fit is needed here, not {type(result).__name__}. Make one with fit(sample, family)."
+        )
+    return result

@@ -1,0 +1,1 @@
+"""Confidence limits: one object for each method, listed in `methods`."""

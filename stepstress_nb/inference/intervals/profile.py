@@ -1,0 +1,133 @@
+"""Likelihood-ratio limits for any quantity.
+
+Whatever point maximises  loglik - stiffness / 2 * (core - anchor)^2  also maximises loglik among
+the points with its own value of the core. So moving the anchor traces the profile with the same
+Newton's method that makes the fit, and no quantity needs a parametrisation of its own.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...data.checks import Floats, Ints
+from ...models.target import Target
+from ..likelihood.batch_fit import Estimates, off_bound, try_other_shapes
+from ..likelihood.loglik import Curve, Likelihood
+from ..likelihood.newton import Maximum, maximise
+
+# Cores are logarithms. A limit beyond this factor, exp(100), is taken not to exist.
+_REACH = 100.0
+# Some likelihoods have an endless ridge that narrows until Newton's method cannot follow it.
+# Being still inside on such a ridge, this far out, also counts as having no limit.
+_RIDGE_REACH = 7.0
+_MOST_MOVES, _MOST_UNSETTLED = 80, 8
+_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True)
+class _Anchored:
+    likelihood: Likelihood
+    target: Target
+    anchor: Floats
+    stiffness: Floats
+
+    def take(self, rows: Ints) -> "_Anchored":
+        likelihood = self.likelihood.take(rows)
+        return _Anchored(likelihood, self.target, self.anchor[rows], self.stiffness[rows])
+
+    def __call__(self, points: Floats) -> Curve:
+        value, gradient, hessian = self.likelihood(points)
+        uses = self.target.uses
+        core, slope, bend = self.target.core_derivatives(points)
+        pull = self.stiffness * (core - self.anchor)
+        gradient[:, uses] -= pull[:, None] * slope
+        hessian[:, uses[:, None], uses] -= (
+            self.stiffness[:, None, None] * slope[:, :, None] * slope[:, None, :]
+            + pull[:, None, None] * bend
+        )
+        return Curve(value - 0.5 * pull * (core - self.anchor), gradient, hessian)
+
+    def read(self, best: Maximum, top: Floats) -> tuple[Floats, Floats]:
+        """The core at the maximum, and the root of the deviance there."""
+        core = self.target.core(best.points)
+        deviance = 2 * (top - best.value) - self.stiffness * (core - self.anchor) ** 2
+        return core, np.where(np.isfinite(deviance), np.sqrt(np.maximum(deviance, 0)), np.inf)
+
+
+def profile_cores(estimates: Estimates, target: Target, z: Floats) -> Floats:
+    """The cores at which the signed root of the deviance is each of `z`: (len(z), samples)."""
+    size = len(estimates.points)
+    with np.errstate(all="ignore"):
+        search = _Search(estimates, target, np.tile(np.arange(size), z.size), np.repeat(z, size))
+        rows = np.flatnonzero(search.needed)
+        for _ in range(_MOST_MOVES):
+            if rows.size:
+                rows = search.move(rows)
+    return search.limits.reshape(z.size, size)
+
+
+class _Search:
+    """One search for each pair of a sample and a z, over the anchor's distance from the estimate.
+
+    The limit lies between the farthest distance known to be `inside` and the nearest known to be
+    `outside`. `limits` holds the core at the latter, so giving up is never too narrow.
+    """
+
+    def __init__(self, estimates: Estimates, target: Target, sample: Ints, z: Floats) -> None:
+        self.fits, self.target = estimates.take(sample), target
+        self.side, self.wanted = np.sign(z), np.abs(z)
+        self.points = off_bound(estimates.structure, self.fits.points).copy()
+        self.centre, slope, _ = target.core_derivatives(self.points)
+        covariance = estimates.covariance[sample][:, target.uses[:, None], target.uses]
+        error = np.sqrt(np.einsum("bp,bpq,bq->b", slope, covariance, slope))
+        self.error = np.where(error > 0, error, 1.0)
+
+        self.needed = slope.any(axis=1) & np.isfinite(self.centre) & (self.wanted > 1e-6)
+        self.limits = np.where(self.needed, self.side * np.inf, target.core(self.fits.points))
+        self.distance = np.minimum(1.1 * self.wanted * self.error, 2 + self.error)
+        self.inside, self.outside = np.zeros(z.size), np.full(z.size, np.inf)
+        self.inside_points = self.points.copy()
+        self.unsettled = np.zeros(z.size, dtype=np.int64)
+
+    def move(self, rows: Ints) -> Ints:
+        """Climb at the anchors of `rows`, choose their next ones, and return the unfinished."""
+        side, wanted, distance = self.side[rows], self.wanted[rows], self.distance[rows]
+        anchor, stiffness = self.centre[rows] + side * distance, 10 / self.error[rows] ** 2
+        objective = _Anchored(self.fits.likelihood.take(rows), self.target, anchor, stiffness)
+        best, core, root = self._climb(objective, rows)
+
+        # A climb that did not settle may have stopped short, so it proves nothing outside.
+        within = root < wanted
+        beyond = ~within & best.settled
+        self.unsettled[rows] += ~best.settled
+        self.inside[rows[within]] = distance[within]
+        self.inside_points[rows[within]] = best.points[within]
+        self.outside[rows[beyond]], self.limits[rows[beyond]] = distance[beyond], core[beyond]
+        close = best.settled & (np.abs(root - wanted) < 0.3)
+        self.points[rows] = np.where(close[:, None], best.points, self.inside_points[rows])
+
+        # The profile's slope is stiffness * lag, which gives Newton's step on the root.
+        lag = side * (anchor - core)
+        onward = (wanted - root) * root / (stiffness * lag)
+        met = best.settled & (np.abs(root - wanted) < _TOLERANCE) & np.isfinite(onward)
+        self.limits[rows[met]] = (core + side * onward)[met]
+
+        low, high = self.inside[rows], np.where(within, self.outside[rows], distance)
+        farthest = np.where(np.isfinite(high), high, 2.5 * distance)
+        proposed = distance + onward + lag * (wanted / root - 1)
+        usable = best.settled & (proposed > low) & (proposed < farthest)
+        self.distance[rows] = np.where(usable, proposed, np.minimum((low + high) / 2, farthest))
+
+        far = low > _REACH + 0.2 * wanted * self.error[rows]
+        on_ridge = ~best.settled & (distance - lag > _RIDGE_REACH)
+        stuck = (self.unsettled[rows] >= _MOST_UNSETTLED) | (high - low < 1e-9 * low)
+        return rows[~(met | stuck | (np.isinf(high) & (far | on_ridge)))]
+
+    def _climb(self, objective: _Anchored, rows: Ints) -> tuple[Maximum, Floats, Floats]:
+        best, top = maximise(objective, self.points[rows], 1e-6), self.fits.loglik[rows]
+        core, root = objective.read(best, top)
+        # Before a limit is accepted, look for a higher branch than the one that was followed.
+        doubted = self.fits.sparse[rows] & (np.abs(root - self.wanted[rows]) < _TOLERANCE)
+        changed = rows[try_other_shapes(objective, self.fits.points[rows], doubted, best)]
+        self.outside[changed], self.limits[changed] = np.inf, self.side[changed] * np.inf
+        return (best, *objective.read(best, top)) if changed.size else (best, core, root)

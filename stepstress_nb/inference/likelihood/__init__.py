@@ -1,0 +1,1 @@
+"""The likelihood, its maximum, and the information in a test."""

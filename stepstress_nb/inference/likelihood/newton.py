@@ -1,0 +1,123 @@
+"""Newton's method with safe steps, on a batch of separate problems."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...data.checks import Flags, Floats, Ints
+from .loglik import Curve
+
+_MOST_STEPS = 150
+# Coordinates are logarithms, so this curvature is a standard error of a factor exp(10,000).
+_FLAT = 1e-8
+
+
+class Objective(Protocol):
+    def __call__(self, points: Floats) -> Curve: ...
+
+    def take(self, rows: Ints) -> "Objective": ...
+
+
+class Maximum(NamedTuple):
+    points: Floats
+    value: Floats
+    hessian: Floats
+    #: The point is a proper maximum.
+    found: Flags
+    #: The value has stopped rising, at a maximum or on the way to one at infinity.
+    settled: Flags
+
+
+def maximise(
+    objective: Objective, start: Floats, tolerance: float = 1e-7, path: list[Floats] | None = None
+) -> Maximum:
+    """Climb from each row of `start`. `path`, if given, collects the points on the way.
+
+    Curvature of the wrong sign is reversed, so every step points uphill. A step is cut to a
+    radius that grows while steps succeed, and is taken only if it loses no height.
+    """
+    size, dimension = start.shape
+    result = Maximum(
+        start.copy(),
+        np.full(size, -np.inf),
+        np.full((size, dimension, dimension), np.nan),
+        np.zeros(size, dtype=bool),
+        np.zeros(size, dtype=bool),
+    )
+    rows, points, radius = np.arange(size), start, np.full(size, 1.0)
+    here = objective(points)
+    going = _finite(here)
+    if not going.all():  # such rows ride along with no slope until they are dropped
+        here = _choose(going, here, Curve(*map(np.zeros_like, here)))
+    for count in range(_MOST_STEPS + 1):
+        if path is not None:
+            path.append(points)
+        step, proper = _direction(here)
+        length = np.abs(step).max(axis=1)
+        gain = np.einsum("bp,bp->b", here.gradient, step)
+        near = (length < tolerance) & (gain < tolerance)
+        settled = near | ((gain < 1e-11) & (length > 1e-2))
+        done = going & (settled | (radius < 1e-10) | (count == _MOST_STEPS))
+        if done.any():
+            at, found = rows[done], near & proper
+            result.points[at] = (points + step * found[:, None])[done]
+            result.value[at] = (here.value + 0.5 * gain * found)[done]
+            result.hessian[at], result.found[at] = here.hessian[done], found[done]
+            result.settled[at] = settled[done]
+            going &= ~done
+        left = np.count_nonzero(going)
+        if not left:
+            break
+        if left < 0.75 * going.size:  # dropping finished rows copies the data, so do it seldom
+            keep = np.flatnonzero(going)
+            objective, here = objective.take(keep), Curve(*(part[keep] for part in here))
+            rows, points, radius, step, length, going = (
+                array[keep] for array in (rows, points, radius, step, length, going)
+            )
+        taken = np.minimum(length, radius)
+        trial = points + step * (going * taken / np.maximum(length, 1e-300))[:, None]
+        there = objective(trial)
+        better = _finite(there) & (there.value >= here.value - 1e-13 * (10 + np.abs(here.value)))
+        radius = np.where(better, np.maximum(radius, 2 * taken), taken / 4)
+        points, here = np.where(better[:, None], trial, points), _choose(better, there, here)
+    return result
+
+
+def _direction(here: Curve) -> tuple[Floats, Flags]:
+    """The step, and whether the curvature is that of a proper maximum."""
+    inverse = positive_inverse(-here.hessian)
+    proper = np.einsum("bpp->b", inverse) < 1 / _FLAT
+    if not proper.all():
+        curvature, axes = np.linalg.eigh(here.hessian[~proper])
+        size = np.abs(curvature)
+        size = np.maximum(size, 1e-15 * size.max(axis=1, keepdims=True) + 1e-30)
+        inverse[~proper] = axes / size[:, None, :] @ axes.transpose(0, 2, 1)
+    return np.einsum("bpq,bq->bp", inverse, here.gradient), proper
+
+
+def positive_inverse(matrices: Floats) -> Floats:
+    """The inverse of each symmetric matrix, or NaN if it is not clearly positive definite.
+
+    LAPACK would raise for the whole batch, and is ten times slower on many tiny matrices.
+    """
+    work = matrices.T.copy()
+    floor = 1e-13 * np.abs(np.einsum("ppb->pb", work))
+    with np.errstate(all="ignore"):
+        for j in range(len(work)):  # the sweep operator
+            scale = 1 / np.where(work[j, j] > floor[j], work[j, j], np.nan)
+            row = work[j] * scale
+            work -= work[j, :, None] * row
+            work[j] = work[:, j] = row
+            work[j, j] = -scale
+    return -work.T
+
+
+def _finite(curve: Curve) -> Flags:
+    with np.errstate(all="ignore"):
+        return np.abs(curve.value) + np.abs(curve.hessian).sum(axis=(1, 2)) < 1e100
+
+
+def _choose(first: Flags, one: Curve, other: Curve) -> Curve:
+    if first.all():
+        return one
+    return Curve(*(np.where(first, a.T, b.T).T for a, b in zip(one, other, strict=True)))

@@ -1,0 +1,123 @@
+"""What a plan should make small, and its value for many sets of change times at once."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..data.checks import Floats
+from ..data.errors import DataError
+from ..inference.likelihood.information import information_in
+from ..models.binding import Asked, as_list, bind_all
+from ..models.counts import failures_seen
+from ..models.model import Model
+from ..models.scheme import Scheme
+from ..models.spans import Spans
+from ..models.target import Target
+from .guesses import anchors
+
+#: A quantity, several quantities, "D" or "A".
+Goal = Asked | Iterable[Asked]
+
+#: What a variance is the variance of, on each scale of a Target.
+SCALE_WORDS = {"log": "the log of ", "logit": "the log odds of ", "plain": ""}
+# With a unit diagonal, an eigenvalue of the information below this is rounding error.
+_SINGULAR = 1e-13
+# About how many floats one array of a chunk holds.
+_CHUNK = 100_000
+
+
+class Criterion:
+    """A large-sample variance that sums up how well a test estimates what is wanted of it.
+
+    Quantities count on the log scale, probabilities as log odds, and the slope and intercept as
+    they are. Several quantities give the sum of their variances. "A" is that sum, and "D" the
+    p-th root of the determinant, for the logs of the anchors' parameters and of the shape.
+    """
+
+    def __init__(self, model: Model, goal: Goal) -> None:
+        self.model, structure = model, model._structure
+        self.letter = goal if isinstance(goal, str) and goal in ("A", "D") else None
+        self.asked = as_list(None if self.letter else goal, structure.names)
+        self.goal: Goal = self.letter or tuple(self.asked)
+        self.targets = bind_all(structure, self.asked)
+        self.gradients = self._of_anchors() if self.letter else gradients(model, self.targets)
+
+    @property
+    def target(self) -> Target | None:
+        """The quantity, if there is just one."""
+        return self.targets[0] if len(self.targets) == 1 and not self.letter else None
+
+    @property
+    def words(self) -> str:
+        if not self.letter:
+            names = " and ".join(SCALE_WORDS[each.scale] + each.label for each in self.targets)
+            return f"the {'variance' if self.target else 'summed variances'} of {names}"
+        structure = self.model._structure
+        family = structure.family
+        names = ", ".join(f"{family.scale_name}{step + 1}" for step in anchors(structure))
+        names += f", {family.shape_name}" * bool(family.shape_name)
+        if self.letter == "A":
+            return f"the summed variances of the logs of {names}"
+        return f"the geometric mean variance (from the determinant) of the logs of {names}"
+
+    def evaluate(self, scheme: Scheme, changes: Floats) -> tuple[Floats, Floats]:
+        """For each row of change times: the criterion, and the expected failures by step."""
+        model, structure = self.model, self.model._structure
+        rows = max(1, _CHUNK // (scheme.cuts.size * max(structure.size**2, 40)))
+        values, failures = [], []
+        for first in range(0, len(changes), rows):
+            spans = Spans(scheme, model._exposure, changes[first : first + rows])
+            seen = failures_seen(spans)
+            values.append(self.of(information_in(spans, seen, structure, model._point[None])))
+            failures.append(spans.by_step(seen))
+        return np.concatenate(values), np.concatenate(failures)
+
+    def of(self, information: Floats) -> Floats:
+        """The criterion for each matrix; infinite where the test cannot estimate it."""
+        if self.letter != "D":
+            return variances(information, self.gradients).sum(axis=1)
+        size, values, _ = _decompose(information)
+        log_det = np.log(values).sum(axis=1) + 2 * np.log(size).sum(axis=1)
+        log_det -= 2 * np.linalg.slogdet(self.gradients)[1]
+        return np.where(values[:, 0] > _SINGULAR, np.exp(-log_det / size.shape[1]), np.inf)
+
+    def _of_anchors(self) -> Floats:
+        structure, point = self.model._structure, self.model._point
+        steps = anchors(structure)
+        matrix = structure.at_levels(steps).matrix
+        if structure.family.discrete:  # the mean is not quite proportional to the life scale
+            rate = np.minimum(self.model._exposure.rate[0, steps], 30)
+            matrix = matrix * (rate / np.expm1(rate))[:, None]
+        return np.vstack([matrix, np.eye(point.size)[structure.scales :]])
+
+
+def gradients(model: Model, targets: list[Target]) -> Floats:
+    """Of each quantity on its own scale, by the model's point."""
+    point = model._point[None]
+    found = np.zeros((len(targets), point.size))
+    for row, target in zip(found, targets, strict=True):
+        row[target.uses] = target.link_gradient(point)[0]
+        if not (np.isfinite(target.linked(point)[0]) and np.isfinite(row).all() and row.any()):
+            raise DataError(
+                f"At this guess the {target.label} is {target.value(point)[0]:g} whatever the "
+                "test shows, so it has no variance to plan for. Choose another quantity, such "
+                "as a life quantile."
+            )
+    return found
+
+
+def variances(information: Floats, gradients: Floats) -> Floats:
+    """By matrix and gradient. One that leans on a direction with no information is infinite."""
+    size, values, axes = _decompose(information)
+    with np.errstate(over="ignore", invalid="ignore"):
+        parts = ((gradients / size[:, None]) @ axes) ** 2 / values[:, None]
+        total = parts.sum(axis=2)
+        blind = np.where(values[:, None] > _SINGULAR, 0, parts).sum(axis=2)
+    return np.where((blind <= 1e-6 * total) & (total < 1e100), total, np.inf)
+
+
+def _decompose(information: Floats) -> tuple[Floats, Floats, Floats]:
+    """The roots of the diagonal, and the eigenvalues and axes once it is scaled to ones."""
+    size = np.sqrt(np.maximum(np.einsum("bii->bi", information), 1e-200))
+    values, axes = np.linalg.eigh(information / size[:, None] / size[:, :, None])
+    return size, np.maximum(values, _SINGULAR), axes

@@ -1,0 +1,109 @@
+"""The chance that a test ends with data for which the likelihood has no maximum."""
+
+from dataclasses import dataclass
+from threading import Event
+
+import numpy as np
+from scipy.stats import binom
+
+from ..data import checks
+from ..data.checks import Seed
+from ..data.display import Parts, Shown
+from ..data.sizes import MAX_RUNS
+from ..inference.fit_result import Fit
+from ..inference.likelihood.batch_fit import estimate
+from ..inference.likelihood.resampling import chunk_rows, simulate
+from ..inference.progress import Progress, Watch
+from ..models.families import Exponential
+from ..models.model import Model
+from .guesses import as_guess
+
+
+@dataclass(frozen=True, repr=False)
+class Chance(Shown):
+    """What `chance_of_no_estimate` returns; ``float()`` gives its `value`.
+
+    `runs` is the number of simulated tests. It and `standard_error` are 0 if the value is exact.
+    """
+
+    value: float
+    standard_error: float
+    runs: int
+
+    def __float__(self) -> float:
+        return self.value
+
+    def _parts(self) -> Parts:
+        how = f"from {self.runs:,} simulated tests" if self.runs else "exact"
+        how += f", standard error {self.standard_error:.2g}" * bool(self.runs)
+        return f"Chance of no estimate: {self.value:.4g} ({how})", None, []
+
+
+def chance_of_no_estimate(
+    guess: Model | Fit,
+    *,
+    n: int,
+    runs: int = 4000,
+    rng: Seed = None,
+    progress: Progress = True,
+    cancel: Event | None = None,
+) -> Chance:
+    """The chance that `fit` finds no estimate after a test of `n` units on the guess's plan.
+
+    This is not always the chance of an empty step. Under a relation a step may be empty, and a
+    shape parameter can lack an estimate although every step has a failure.
+
+    It is exact when failure times are recorded, for geometric, exponential and Lindley lives
+    with no relation, and for exponential lives under a relation if no stress is repeated. In
+    other cases `runs` tests are simulated and fitted; `rng`, `progress` and `cancel` are as in
+    `simulation_study`.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> guess = ss.Model("lindley", ss.Plan([1.2], end_time=1.4), theta1=0.5, theta2=0.9)
+    >>> ss.chance_of_no_estimate(guess, n=25)
+    Chance of no estimate: 0.1314 (exact)
+    """
+    model = as_guess(guess)
+    structure, schemes = model._structure, [model._scheme(n)]
+    runs, generator = checks.whole(runs, "runs", most=MAX_RUNS), checks.generator(rng)
+    exact = exact_chance(model, schemes[0].n, model.chance_of_empty_step(n))
+    if exact is not None:
+        return Chance(exact, 0.0, 0)
+    lacking, step = 0, min(chunk_rows(structure, schemes), 1000)
+    with Watch(runs, progress, cancel) as watch:
+        for size in np.diff([*range(0, runs, step), runs]).tolist():
+            batches = simulate(structure, schemes, np.tile(model._point, (size, 1)), generator)
+            lacking += int((~estimate(structure, schemes, batches).exists).sum())
+            watch.advance(size)
+    # One more of each outcome keeps the error from vanishing when only one kind was seen.
+    padded = (lacking + 1) / (runs + 2)
+    return Chance(lacking / runs, float(np.sqrt(padded * (1 - padded) / runs)), runs)
+
+
+def exact_chance(model: Model, n: int, empty_step: float) -> float | None:
+    """The chance of no estimate where it has a formula, given that of an empty step."""
+    structure, plan = model._structure, model.plan
+    family, stresses = structure.family, np.array(plan.stresses or ())
+    if plan.inspection_times or family.shape_name or structure.ratio:
+        return None
+    if structure.free:
+        return empty_step
+    if not isinstance(family, Exponential) or family.discrete or len(set(stresses)) < plan.steps:
+        return None
+
+    # The slope runs off to infinity if all failures come at the highest or the lowest stress
+    # that the test reached. It reaches every step, unless it stops at a failure.
+    last = plan.stop_at_failure or n
+    left = model.sf(np.append(0, plan.ends))
+    shares = -np.diff(left)
+    stops_there = left[:-1] ** n * binom.sf(last - 1, n, shares / np.maximum(left[:-1], 1e-300))
+    only_there = np.minimum(shares + left[-1], 1)
+    within = np.minimum(shares / np.maximum(only_there, 1e-300), 1)
+    runs_on = only_there**n * (binom.sf(0, n, within) - binom.sf(last - 1, n, within))
+    records = (stresses == np.maximum.accumulate(stresses)) | (
+        stresses == np.minimum.accumulate(stresses)
+    )
+    extremes = np.isin(stresses, [stresses.min(), stresses.max()])
+    return float(min(left[-1] ** n + stops_there @ records + runs_on @ extremes, 1))
