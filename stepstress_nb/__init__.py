@@ -14,6 +14,7 @@ from .data.files.plans import read_plan
 from .data.files.samples import read_sample
 from .data.plan import Plan
 from .data.sample import Sample
+from .data.stresses import Ramp
 from .data.time_unit import convert_time
 from .inference.bayes.posterior import Posterior, posterior, prior_from_mean
 from .inference.diagnostics.comparison import compare, goodness_of_fit
@@ -62,6 +63,7 @@ __all__ = [
     "Model",
     "Plan",
     "Posterior",
+    "Ramp",
     "Sample",
     "Workbench",
     "__version__",

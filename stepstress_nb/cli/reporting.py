@@ -137,7 +137,7 @@ def _sample(path: Path, options: argparse.Namespace) -> Sample:
         for name in _SCHEDULE:
             if getattr(changed, name) != getattr(sample.plan, name):
                 raise DataError(f"The file holds its own plan, which differs. Leave out {name}.")
-        sample = sample._with(sample.times, changed, sample.failed)
+        sample = sample._with(plan=changed)
     return sample if options.only_cause is None else sample.for_cause(options.only_cause)
 
 

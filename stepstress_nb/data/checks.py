@@ -82,6 +82,12 @@ def numbers(values: Any, name: str, *, positive: bool = False) -> Floats:
     return found
 
 
+def read_only(values: ArrayLike) -> Floats:
+    array = np.asarray(values)
+    array.flags.writeable = False
+    return array
+
+
 def generator(rng: Seed) -> np.random.Generator:
     try:
         return np.random.default_rng(rng)

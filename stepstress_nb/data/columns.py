@@ -16,13 +16,71 @@ from .sizes import MAX_UNITS
 
 Cause = int | str | None
 
+_ROUNDING = 4 * np.finfo(float).eps
+
 
 def times(values: ArrayLike, plan: Plan) -> Floats:
-    found = checks.numbers(values, "times", positive=True)
-    marks = np.unique([*plan.change_times, *(plan.inspection_times or ()), plan.end_time or 0.0])
-    # 0.1 + 0.2 is meant as the change time 0.3, and must not fall into the next step.
-    nearest = marks[np.searchsorted((marks[1:] + marks[:-1]) / 2, found)]
-    return np.where(np.abs(found - nearest) <= 4 * np.finfo(float).eps * nearest, nearest, found)
+    return _on_marks(checks.numbers(values, "times", positive=True), plan)
+
+
+def entries(values: ArrayLike | None, at: Floats, failed: Flags, plan: Plan) -> Floats:
+    if values is None:
+        return np.zeros(at.size)
+    found = _on_marks(_not_after(values, at, "entered"), plan)
+    if (bad := np.flatnonzero(failed & (found >= at))).size:
+        raise DataError(
+            f"Row {bad[0] + 1} entered at {show(found[bad[0]])} and failed at that same time. A "
+            "unit must be working when it enters: correct the row, or leave it out."
+        )
+    return found
+
+
+def last_seen(
+    values: ArrayLike | None, at: Floats, failed: Flags, entered: Floats, plan: Plan
+) -> Floats:
+    """When each unit was last known to work. It was working when it entered."""
+    usual = at
+    if plan.inspection_times:
+        edges = np.array([0.0, *plan.inspection_times])
+        usual = np.where(failed, np.maximum(edges[np.searchsorted(edges, at) - 1], entered), at)
+    if values is None:
+        return usual
+    given = np.atleast_1d(values)  # a survivor's entry plays no part, and may be blank
+    _require_length(given.shape, at.size, "after")
+    if given.dtype.kind in "iufO":
+        given = np.ma.where(failed, given, at)
+    found = np.maximum(_on_marks(_not_after(given, at, "after"), plan), entered)
+    if plan.inspection_times and (bad := np.flatnonzero(found != usual)).size:
+        raise DataError(
+            f"Row {bad[0] + 1} was last seen working at {show(found[bad[0]])}, but by the plan's "
+            f"inspections it was at {show(usual[bad[0]])}. For units with their own intervals, "
+            "remove inspection_times from the plan."
+        )
+    return found
+
+
+def _not_after(values: ArrayLike, at: Floats, name: str) -> Floats:
+    found = checks.numbers(values, name)
+    _require_length(found.shape, at.size, name)
+    found = _if_near(found, at)
+    if (bad := np.flatnonzero((found < 0) | (found > at))).size:
+        raise DataError(
+            f"Entry {bad[0] + 1} of {name} is {show(found[bad[0]])}, but must lie from 0 to that "
+            f"row's time, {show(at[bad[0]])}. Correct it, or check the order of the columns."
+        )
+    return found
+
+
+def _on_marks(found: Floats, plan: Plan) -> Floats:
+    """0.1 + 0.2 is meant as the change time 0.3, and must not fall into the next step."""
+    marks = np.array(
+        sorted({*plan.change_times, *(plan.inspection_times or ()), plan.end_time or 0.0})
+    )
+    return _if_near(found, marks[((marks[1:] + marks[:-1]) / 2).searchsorted(found)])
+
+
+def _if_near(found: Floats, marks: Floats) -> Floats:
+    return np.where(np.abs(found - marks) <= _ROUNDING * marks, marks, found)
 
 
 def flags(values: ArrayLike | None, rows: int) -> Flags:
@@ -41,6 +99,8 @@ def flags(values: ArrayLike | None, rows: int) -> Flags:
 
 
 def counts(values: ArrayLike | None, rows: int) -> Ints:
+    if values is None and rows <= MAX_UNITS:
+        return np.ones(rows, dtype=np.int64)
     found = np.ones(rows) if values is None else checks.numbers(values, "counts")
     _require_length(found.shape, rows, "counts")
     if (bad := found[(found < 0) | (found != np.floor(found))]).size:
@@ -53,10 +113,16 @@ def counts(values: ArrayLike | None, rows: int) -> Ints:
 def causes(values: Iterable[Any], failed: Flags) -> list[Cause]:
     given = list(values) if isinstance(values, Iterable) else [values]
     _require_length((len(given),), failed.size, "causes")
-    return [_cause(value) if flag else None for value, flag in zip(given, failed, strict=True)]
+    return [_label(value) if flag else None for value, flag in zip(given, failed, strict=True)]
 
 
-def _cause(value: Any) -> Cause:
+def serials(values: Iterable[Any], rows: int) -> list[str | None]:
+    given = checks.several(values)
+    _require_length((len(given),), rows, "serials")
+    return [None if label is None else str(label) for label in map(_label, given)]
+
+
+def _label(value: Any) -> Cause:
     if isinstance(value, str):
         return str(value) or None
     if pd.isna(value) is True:

@@ -1,5 +1,7 @@
 """The bundled data sets, each with its plan, units and source."""
 
+from typing import Any
+
 from . import checks
 from .plan import Plan
 from .sample import Sample
@@ -19,6 +21,13 @@ _BULB_TIMES = [
     86.9, 90.09, 91.22, 91.56, 94.38, 97.71, 101.53, 102.1, 105.1, 105.11, 109.2, 112.11, 114.4,
     117.9, 119.58, 120.2, 121.9, 122.5, 123.6, 126.5, 126.95, 129.25, 130.1, 136.31,
 ]
+# By temperature in C and voltage in V.
+_CAPACITOR_TIMES = {
+    (170, 200): [439, 904, 1092, 1105], (170, 250): [572, 690, 904, 1090],
+    (170, 300): [315, 315, 439, 628], (170, 350): [258, 258, 347, 588],
+    (180, 200): [959, 1065, 1065, 1087], (180, 250): [216, 315, 455, 473],
+    (180, 300): [241, 315, 332, 380], (180, 350): [241, 241, 435, 455],
+}
 # fmt: on
 
 _SAMPLES = [
@@ -71,18 +80,45 @@ _SAMPLES = [
 ]
 DATASETS = {str(sample.name): sample for sample in _SAMPLES}
 
+_CAPACITORS = tuple(
+    Sample(
+        times,
+        Plan(
+            [],
+            stresses={"temperature": [temperature], "voltage": [voltage]},
+            stress_unit={"temperature": "C", "voltage": "V"},
+            time_unit="h",
+            stop_at_failure=4,
+        ),
+        n=8,
+        name="glass_capacitors",
+        source="Zelen's test of 1959, as given by Meeker and Escobar, Statistical Methods for "
+        "Reliability Data.",
+        simulated=False,
+    )
+    for (temperature, voltage), times in _CAPACITOR_TIMES.items()
+)
+GROUPED_DATASETS = {"glass_capacitors": _CAPACITORS}
 
-def load_dataset(name: str) -> Sample:
-    """A bundled sample. Its `source` and `simulated` say where it comes from.
+
+def load_dataset(name: str) -> Any:
+    """A bundled test. Each sample's `source` and `simulated` say where it comes from.
 
     Parameters
     ----------
     name
-        "solar_lighting", "light_bulbs", "geometric_example" or "geometric_bayes_example".
+        "solar_lighting", "light_bulbs", "geometric_example", "geometric_bayes_example" or
+        "glass_capacitors".
+
+    Returns
+    -------
+    Sample or list of Sample
+        A list for "glass_capacitors", which has eight groups at two stresses.
 
     Examples
     --------
     >>> load_dataset("solar_lighting").failures.tolist()
     [16, 15]
     """
-    return DATASETS[checks.choice(name, "data set", DATASETS)]
+    checks.choice(name, "data set", [*DATASETS, *GROUPED_DATASETS])
+    return DATASETS[name] if name in DATASETS else list(GROUPED_DATASETS[name])

@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import IO, Any
 
 import numpy as np
@@ -38,8 +38,18 @@ class Sample(Shown):
         For each row, how many units it stands for.
     causes
         For each row, the cause of failure as a number or a name. Ignored for survivors.
+    after
+        For each row, when a failed unit was last seen working: 0 if never (left-censored), its
+        own time if the time is exact, and otherwise the start of its interval (interval-censored).
+        Ignored for survivors. By default times are exact, or follow the plan's inspections.
+    entered
+        For each row, when the unit came under observation (late entry, or left truncation). It
+        had been under the plan's stresses from 0, and would not be listed had it failed by then.
+    serials
+        For each row, the unit's serial number or name.
     name, source, simulated, notes
-        Where the data come from. They play no part in an analysis, or in comparing samples.
+        Where the data come from. Like `serials`, they play no part in an analysis, or in
+        comparing samples.
 
     Rows are kept in order of time, and unlisted survivors become a last row.
 
@@ -56,6 +66,9 @@ class Sample(Shown):
     failed: Flags
     counts: Ints
     causes: tuple[Cause, ...] | None
+    after: Floats
+    entered: Floats
+    serials: tuple[str | None, ...] | None
     name: str | None
     source: str | None
     simulated: bool | None
@@ -70,6 +83,9 @@ class Sample(Shown):
         failed: ArrayLike | None = None,
         counts: ArrayLike | None = None,
         causes: Iterable[Any] | None = None,
+        after: ArrayLike | None = None,
+        entered: ArrayLike | None = None,
+        serials: Iterable[Any] | None = None,
         name: str | None = None,
         source: str | None = None,
         simulated: bool | None = None,
@@ -79,32 +95,34 @@ class Sample(Shown):
         at = columns.times(times, plan)
         flags = columns.flags(failed, at.size)
         units = columns.counts(counts, at.size)
-        labels = None if causes is None else columns.causes(causes, flags)
-
+        since = columns.entries(entered, at, flags, plan)
+        seen = columns.last_seen(after, at, flags, since, plan)
         order = np.lexsort((~flags, at))
         order = order[units[order] > 0]
-        at, flags, units = at[order], flags[order], units[order]
-        labels = None if labels is None else [labels[row] for row in order]
+        rows = {"times": at, "failed": flags, "counts": units, "after": seen, "entered": since}
+        rows = {column: values[order] for column, values in rows.items()}
 
-        stop = columns.stop_time(at, flags, units, plan)
+        stop = columns.stop_time(rows["times"], rows["failed"], rows["counts"], plan)
+        listed = int(units.sum())
         if n is None and failed is None and (plan.end_time or plan.stop_at_failure):
             raise DataError(
                 "Only failure times were given, so it is not known how many units were tested. "
-                f"Give n= (n={units.sum()} if all of them failed), or failed= with every unit."
+                f"Give n= (n={listed} if all of them failed), or failed= with every unit."
             )
-        if unlisted := _unlisted(n, int(units.sum()), stop):
-            at, flags = np.append(at, stop or 0.0), np.append(flags, False)
-            units = np.append(units, unlisted)
-            labels = None if labels is None else [*labels, None]
-        for array in (at, flags, units):
-            array.flags.writeable = False
+        if unlisted := _unlisted(n, listed, stop):
+            for column, value in zip(rows, (stop, False, unlisted, stop, 0.0), strict=True):
+                rows[column] = np.concatenate([rows[column], [value]])
+
+        def in_order(labels: list[Any]) -> tuple[Any, ...] | None:
+            kept = [labels[row] for row in order.tolist()] + [None] * bool(unlisted)
+            return tuple(kept) if any(label is not None for label in kept) else None
+
         vars(self).update(
-            times=at,
+            {column: checks.read_only(values) for column, values in rows.items()},
             plan=plan,
-            n=int(units.sum()),
-            failed=flags,
-            counts=units,
-            causes=tuple(labels) if labels and any(c is not None for c in labels) else None,
+            n=listed + unlisted,
+            causes=None if causes is None else in_order(columns.causes(causes, flags)),
+            serials=None if serials is None else in_order(columns.serials(serials, at.size)),
             name=name,
             source=source,
             simulated=simulated,
@@ -124,11 +142,8 @@ class Sample(Shown):
     @property
     def time_on_test(self) -> Floats:
         """The time that all units together spent in each step, up to their recorded times."""
-        plan = self.plan
-        total = self._per_step(self.counts * (self.times - plan.starts[plan._step_of(self.times)]))
-        passed = self.n - self._per_step(self.counts).cumsum()
-        total[:-1] += passed[:-1] * plan.lengths[:-1]
-        return total
+        spent = self.plan._time_in_steps(self.times, self.counts)
+        return spent - self.plan._time_in_steps(self.entered, self.counts) if self._late else spent
 
     def censor_at(self, time: float) -> "Sample":
         """The sample as it would be had the test ended at `time`."""
@@ -144,15 +159,19 @@ class Sample(Shown):
             raise DataError(
                 f"There was no inspection at {show(time)}. Choose one of the inspection times."
             )
-        changes = [change for change in plan.change_times if change < time]
-        shorter = plan.replace(
-            change_times=changes,
-            end_time=time,
-            stresses=plan.stresses and plan.stresses[: len(changes) + 1],
-            inspection_times=inspections and inspections[: inspections.index(time) + 1],
+        if (open_ := np.flatnonzero((self.after < time) & (time < self.times))).size:
+            raise DataError(
+                f"A unit failed between {show(self.after[open_[0]])} and "
+                f"{show(self.times[open_[0]])}, so it is not known whether it worked at "
+                f"{show(time)}. Choose a time that lies in no unit's interval."
+            )
+        columns = {"times": self.times, "after": self.after, "entered": self.entered}
+        return self._with(
+            plan=plan._until(time),
+            failed=self.failed & (self.times <= time),
+            counts=self.counts * (self.entered < time),
+            **{name: np.minimum(values, time) for name, values in columns.items()},
         )
-        failed = self.failed & (self.times <= time)
-        return self._with(np.minimum(self.times, time), shorter, failed)
 
     def for_cause(self, cause: int | str) -> "Sample":
         """The failures from one cause; units lost to other causes count as withdrawn then.
@@ -173,19 +192,25 @@ class Sample(Shown):
             raise DataError(f"No failure has the cause {cause!r}. The causes are: {names}.")
         if (wanted == self.failed).all():
             return self
-        if self.plan.inspection_times:
+        if (self.after < self.times)[~wanted].any():
             raise DataError(
                 "With inspections it is not known when the other causes removed their units, so "
                 "one cause cannot be fitted alone. Fit all causes together."
             )
         # The rule to stop counted failures of every cause, so it does not describe these alone.
-        return self._with(self.times, self.plan.replace(stop_at_failure=None), wanted)
+        return self._with(plan=self.plan.replace(stop_at_failure=None), failed=wanted)
 
     def to_frame(self) -> pd.DataFrame:
-        """The rows, as columns time, failed, count and, if there are causes, cause."""
+        """The rows, as columns time, failed, count and any of cause, after, entered, serial."""
         frame = pd.DataFrame({"time": self.times, "failed": self.failed, "count": self.counts})
         if self.causes:
             frame["cause"] = pd.Series(self.causes, dtype=object)
+        if self._own_intervals:
+            frame["after"] = self.after
+        if self._late:
+            frame["entered"] = self.entered
+        if self.serials:
+            frame["serial"] = pd.Series(self.serials, dtype=object)
         return frame
 
     def to_csv(self, path: str | os.PathLike[str] | IO[str] | None = None) -> str | None:
@@ -206,6 +231,15 @@ class Sample(Shown):
         return hash((self.plan, self.n))
 
     @property
+    def _own_intervals(self) -> bool:
+        """Whether some failure is known only to an interval that the plan does not give."""
+        return not self.plan.inspection_times and bool((self.after < self.times).any())
+
+    @property
+    def _late(self) -> bool:
+        return bool(self.entered.any())
+
+    @property
     def _withdrawn(self) -> Flags:
         """The rows of units that were taken off while the test went on."""
         stop = columns.stop_time(self.times, self.failed, self.counts, self.plan)
@@ -215,26 +249,19 @@ class Sample(Shown):
         steps = self.plan._step_of(self.times)
         return np.bincount(steps, np.asarray(values), self.plan.steps).astype(float)
 
-    def _tally(self) -> Counter[tuple[float, bool, Cause]]:
-        tally: Counter[tuple[float, bool, Cause]] = Counter()
-        causes = self.causes or [None] * self.times.size
-        rows = zip(self.times.tolist(), self.failed.tolist(), causes, strict=True)
+    def _tally(self) -> Counter[tuple[Any, ...]]:
+        tally: Counter[tuple[Any, ...]] = Counter()
+        columns = [each.tolist() for each in (self.times, self.failed, self.after, self.entered)]
+        rows = zip(*columns, self.causes or [None] * self.times.size, strict=True)
         for row, count in zip(rows, self.counts.tolist(), strict=True):
             tally[row] += count
         return tally
 
-    def _with(self, times: Floats, plan: Plan, failed: Flags) -> "Sample":
-        return Sample(
-            times,
-            plan,
-            failed=failed,
-            counts=self.counts,
-            causes=self.causes,
-            name=self.name,
-            source=self.source,
-            simulated=self.simulated,
-            notes=self.notes,
-        )
+    def _with(self, **changes: Any) -> "Sample":
+        """A copy with some of the arguments changed."""
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        given |= {"n": None, "after": self.after if self._own_intervals else None}
+        return Sample(**(given | changes))
 
     def _parts(self) -> Parts:
         _, table, notes = self.plan._parts()
@@ -244,6 +271,11 @@ class Sample(Shown):
         table["left working"] = self._per_step(self.counts * ~self.failed).astype(np.int64)
         kind = {True: " (simulated)", False: " (real data)", None: ""}[self.simulated]
         title = f"{self.name or 'Sample'}{kind}: {self.n} units, {failures.sum()} failed"
+        if self._own_intervals:
+            found = self.counts[self.after < self.times].sum()
+            notes = [*notes, f"Failures known only to an interval of their own: {found}."]
+        if self._late:
+            notes = [*notes, f"Units that entered late: {self.counts[self.entered > 0].sum()}."]
         source = [f"Source: {self.source}"] if self.source else []
         return title, table, [*notes, *self.notes, *source]
 

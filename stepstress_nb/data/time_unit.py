@@ -7,6 +7,7 @@ from . import checks
 from .checks import Floats
 from .errors import DataError
 from .sample import Sample
+from .stresses import Log
 
 
 def convert_time(sample: Sample, factor: float, *, unit: str | None) -> Sample:
@@ -27,13 +28,16 @@ def convert_time(sample: Sample, factor: float, *, unit: str | None) -> Sample:
         # Rounding keeps a whole number whole: 1.1 * 100 is not 110 in floating point.
         return np.array([float(f"{time * factor:.15g}") for time in np.ravel(times).tolist()])
 
-    converted = plan.replace(
+    converted = plan._with_stresses(
+        lambda steps: [Log(convert(s.times), s.values) if isinstance(s, Log) else s for s in steps],
         change_times=convert(plan.change_times),
         end_time=plan.end_time and convert(plan.end_time)[0],
+        period=plan.period and convert(plan.period)[0],
         inspection_times=plan.inspection_times and convert(plan.inspection_times),
         time_unit=unit,
     )
-    return sample._with(convert(sample.times), converted, sample.failed)
+    columns = {name: convert(getattr(sample, name)) for name in ("times", "after", "entered")}
+    return sample._with(plan=converted, **columns)
 
 
 def require_sample(sample: object) -> Sample:

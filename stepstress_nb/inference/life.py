@@ -119,7 +119,7 @@ def _steps_reached(sample: Sample) -> Sample:
         return sample
     stresses = plan.stresses and plan.stresses[: last + 1]
     shorter = plan.replace(change_times=plan.change_times[:last], stresses=stresses)
-    return sample._with(sample.times, shorter, sample.failed)
+    return sample._with(plan=shorter)
 
 
 def comparable(result: Fit) -> list[str]:

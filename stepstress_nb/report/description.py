@@ -133,7 +133,7 @@ def rows(report: Report, fit: Fit) -> None:
             report.attach(name, sample.to_csv() or "")
 
 
-def _row(time: float, failed: bool, cause: Cause, count: int) -> str:
+def _row(time: float, failed: bool, after: float, entered: float, cause: Cause, count: int) -> str:
     state = f"{count} {'failed' if failed else 'working'}"
     return f"{time:.10g}: {state}" + ("" if cause is None else f", cause {cause}")
 

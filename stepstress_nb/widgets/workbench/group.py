@@ -125,6 +125,6 @@ class Group:
         options = {} if ready else options_of(self.values)
         sample = ready or read_sample(source, None if own else plan, **options)
         if own and plan != own:
-            sample = sample._with(sample.times, plan, sample.failed)
+            sample = sample._with(plan=plan)
         name = self.upload[0] if choice == UPLOAD and self.upload else source or ""
         return Reading(sample, choice, name, options, own, plan)

@@ -147,6 +147,6 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch, step):
 def test_a_sample_that_could_not_be_read_back_is_not_saved(monkeypatch):
     with pytest.raises(ss.DataError, match="too long"):
         ss.Sample([1], ss.Plan([]), notes=["x" * 200_000]).to_csv()
-    monkeypatch.setattr("stepstress_nb.data.saved.MAX_ROWS", 20)
+    monkeypatch.setattr("stepstress_nb.data.files.saved.MAX_ROWS", 20)
     with pytest.raises(ss.DataError, match="could not be read back"):
         ss.load_dataset("solar_lighting").to_csv()
