@@ -3,24 +3,31 @@
 Without `ax`, each makes a figure of its own. None of them touches pyplot's state.
 """
 
-from .bayes import posterior, posterior_band
-from .checks import probability, residuals
-from .confidence import bootstrap, intervals
-from .counts import joint_counts, marginal_counts
-from .coverage import coverage_against_width, coverage_by_method, interval_tally, running_coverage
-from .estimates import estimate_boxes, estimate_histogram
-from .exact import estimator_distribution, exact_tail, tail_curve
-from .fit import fitted_curve, stress_profile
-from .life import life_stress, reliability
-from .lifetimes import ageing, exposure, inversion
-from .likelihood import likelihood_surface
-from .model import cdf, density, hazard
-from .newton import newton_progress
-from .planning import plan_precision, plan_risk
-from .profile import likelihood_profile
-from .ratio import ratio_curve
-from .time_unit import time_unit_effect
-from .units import timeline
+from .analysis.curves import cdf, density, hazard
+from .analysis.intervals import bootstrap, intervals, likelihood_profile
+from .analysis.life import life_stress, reliability
+from .analysis.model_checks import probability, residuals
+from .analysis.planning import plan_precision, plan_risk
+from .analysis.posterior import posterior, posterior_band
+from .analysis.record import fitted_curve, stress_profile
+from .analysis.timeline import timeline
+from .lessons.coverage import (
+    coverage_against_width,
+    coverage_by_method,
+    interval_tally,
+    running_coverage,
+)
+from .lessons.estimates import estimate_boxes, estimate_histogram
+from .lessons.exact import (
+    estimator_distribution,
+    exact_tail,
+    joint_counts,
+    marginal_counts,
+    tail_curve,
+)
+from .lessons.lifetimes import ageing, exposure, inversion
+from .lessons.likelihood import likelihood_surface, newton_progress, ratio_curve
+from .lessons.time_unit import time_unit_effect
 
 __all__ = [
     "ageing",

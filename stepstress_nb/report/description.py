@@ -11,7 +11,7 @@ from ..data.columns import Cause
 from ..data.sample import Sample
 from ..inference.fit_result import Fit
 from ..inference.intervals.methods import METHODS
-from ..plots.fit import fitted_curve, stress_profile
+from ..plots.analysis.record import fitted_curve, stress_profile
 from ..plots.parts import Confidence
 from .page import Report
 
@@ -122,7 +122,7 @@ def rows(report: Report, fit: Fit) -> None:
         report.heading(f"{_group(fit, number)}Time{unit} and state", 3)
         size = sample.times.size
         if size <= _MOST_LISTED:
-            report.rows(_row(*alike, count) for alike, count in sample._tally().items())
+            report.rows(_row(count, *alike) for alike, count in sample._tally().items())
         else:
             report.text(
                 f"The {size:,} rows, from {show(sample.times[0])} to {show(sample.times[-1])}, "
@@ -133,7 +133,7 @@ def rows(report: Report, fit: Fit) -> None:
             report.attach(name, sample.to_csv() or "")
 
 
-def _row(time: float, failed: bool, after: float, entered: float, cause: Cause, count: int) -> str:
+def _row(count: int, time: float, failed: bool, after: float, entered: float, cause: Cause) -> str:
     state = f"{count} {'failed' if failed else 'working'}"
     return f"{time:.10g}: {state}" + ("" if cause is None else f", cause {cause}")
 

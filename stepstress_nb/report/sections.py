@@ -18,8 +18,8 @@ from ..inference.results import HypothesisTest, describe_limits, table_parts
 from ..models.binding import Asked, bind
 from ..models.families import FAMILIES
 from ..models.quantities import life_quantile
-from ..plots.checks import prepare_probability, residuals
-from ..plots.life import prepare_life_stress, prepare_reliability
+from ..plots.analysis.life import prepare_life_stress, prepare_reliability
+from ..plots.analysis.model_checks import prepare_probability, residuals
 from ..plots.parts import Confidence
 from . import description
 from .page import Report

@@ -1,21 +1,19 @@
 """Interactive panels. Each is an ipywidgets box with `result`, `error` and `controls`."""
 
-from .bayes import BayesPanel
-from .checks import ChecksPanel
-from .confidence import BootstrapPanel, IntervalsPanel, WaldPanel
-from .coverage import CoveragePanel, StudyPanel
-from .credible import CredibleBandPanel, CrediblePanel
-from .estimates import EstimatesPanel
-from .exact import CountsPanel, EstimatorPanel, ExactLimitPanel
-from .fit import FitPanel
-from .life import LifePanel
-from .lifetimes import AgeingPanel, ExposurePanel, InversionPanel
-from .likelihood import LikelihoodPanel, RatioTestPanel
-from .model import ModelPanel
-from .newton import NewtonPanel
-from .planner import Planner
-from .time_unit import TimeUnitPanel
-from .units import TimelinePanel
+from .analysis.bayes import BayesPanel
+from .analysis.fit import FitPanel
+from .analysis.life import LifePanel
+from .analysis.model_checks import ChecksPanel
+from .analysis.planner import Planner
+from .lessons.coverage import CoveragePanel, StudyPanel
+from .lessons.credible import CredibleBandPanel, CrediblePanel
+from .lessons.estimates import EstimatesPanel
+from .lessons.exact import CountsPanel, EstimatorPanel, ExactLimitPanel
+from .lessons.intervals import BootstrapPanel, IntervalsPanel, WaldPanel
+from .lessons.lifetimes import AgeingPanel, ExposurePanel, InversionPanel
+from .lessons.likelihood import LikelihoodPanel, NewtonPanel, RatioTestPanel
+from .lessons.model import ModelPanel, TimelinePanel
+from .lessons.time_unit import TimeUnitPanel
 from .workbench.bench import Workbench
 
 __all__ = [

@@ -28,7 +28,7 @@ from matplotlib.ticker import FixedLocator
 from PIL import Image
 
 from ...plots import style
-from .limits import Held, hold
+from .steady_axes import Held, hold
 
 try:
     from isal.isal_zlib import compress, crc32

@@ -9,22 +9,20 @@ from ...data.datasets import DATASETS
 from ...data.errors import DataError
 from ...inference.fit import Samples, as_samples
 from ...inference.fit_result import Fit
-from ..analysis import SETTINGS, confidence_of
+from ..analysis.bayes import BayesPanel
+from ..analysis.fit import NO_RELATION, usual_family
+from ..analysis.life import LifePanel, first_question, life_quantities, places, where_of
+from ..analysis.model_checks import ChecksPanel
+from ..analysis.settings import SETTINGS, confidence_of
 from ..base import Panel
 from ..base.canvas import LOCK
 from ..base.controls import close_all
 from ..base.entries import Hint, rows
-from ..bayes import BayesPanel
-from ..checks import ChecksPanel
-from ..fit import NO_RELATION, usual_family
-from ..life import LifePanel, first_question, life_quantities, places, where_of
 from .data import DataPanel
 from .export import ExportPanel
-from .fit_tab import FitTab
 from .group import GIVEN
-from .plan_tab import show_planner
 from .script import Session
-from .tabs import LazyTab
+from .tabs import FitTab, LazyTab, show_planner
 
 TITLES = DATA, FIT, CHECKS, LIFE, BAYES, PLAN, EXPORT = (
     "Data",

@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from ...data.display import Parts
 from ...data.errors import DataError
 from ...data.sample import Sample
-from ...plots.fit import stress_profile
+from ...plots.analysis.record import stress_profile
 from ..base import Canvas, Values, button, dropdown
 from ..base.controls import CELL
 from ..base.entries import Entry, Fold, Hint, reveal
 from ..base.panel import Panel
+from .form_parts import ASKED, UPLOADS, asked_for, heading, take_upload, text_area, upload_button
 from .group import GIVEN, PASTE, PATH, UPLOAD, Group, Reading
-from .parts import ASKED, UPLOADS, asked_for, heading, take_upload, text_area, upload_button
 from .plan_form import PlanForm, Unanswered
 from .reading_form import ReadingForm
 

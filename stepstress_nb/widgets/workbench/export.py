@@ -16,7 +16,7 @@ from ...data.files.saved import protect
 from ...inference.life import rank_families
 from ...report.page import Report
 from ...report.writer import build_report
-from ..analysis import limits
+from ..analysis.settings import limits
 from ..base import Download, Values
 from ..base.canvas import LOCK
 from ..base.entries import Entry, Fold, Hint, rows

@@ -10,7 +10,7 @@ from ...data.files.plans import read_plan
 from ...data.plan import Plan
 from ..base import Values, button
 from ..base.entries import Entry, Fold, Hint, read_number, read_numbers, reveal, typed
-from .parts import asked_for, take_upload, text_area, upload_button
+from .form_parts import asked_for, take_upload, text_area, upload_button
 
 _NONE = "none"
 #: The label and the hint of each argument of Plan.

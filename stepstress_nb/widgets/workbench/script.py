@@ -15,7 +15,7 @@ from ...inference.fit_result import Fit
 from ...inference.life import Where, comparable
 from ...models.quantities import Quantity
 from ...plots.parts import Confidence
-from ..analysis import by_method
+from ..analysis.settings import by_method
 from .group import GIVEN, PASTE, UPLOAD, Reading
 
 _WIDTH = 88

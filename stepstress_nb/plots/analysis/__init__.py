@@ -1,0 +1,1 @@
+"""Pictures of a test, its fit and what follows from it."""

@@ -1,0 +1,1 @@
+"""Pictures that each teach one idea of the course."""

@@ -1,0 +1,193 @@
+"""How often intervals hold the truth: one at a time, by method, and against their width."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from scipy.stats import binom
+
+from ...data.checks import show
+from ...data.errors import DataError
+from ...models.binding import bind
+from ...studies.study import Study
+from .. import marks, style
+from ..ticks import few_ticks
+
+_MOST_SHOWN = 100
+
+
+def interval_tally(
+    study: Study,
+    *,
+    quantity: str | None = None,
+    method: str | None = None,
+    level: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the intervals of a study's last 100 runs, with those that miss the truth picked out.
+
+    Parameters
+    ----------
+    study
+        A result of `simulation_study`.
+    quantity, method, level
+        As they stand in ``study.intervals``. By default the first of each.
+    ax
+        Where to draw. By default, on a new figure.
+    """
+    (quantity, _, _), low, high, covers = _runs(study, quantity, method, level)
+    truth, ax = study._true_values[study._labels.index(quantity)], style.axes(ax)
+    hits, runs = int(covers.sum()), np.arange(1, covers.size + 1)
+    words = f"{hits:,} of {covers.size:,} intervals hold the true value"
+    low, high, covers, runs = (each[-_MOST_SHOWN:] for each in (low, high, covers, runs))
+    bottom, top = _frame(low, high, truth)
+    for chosen, name, colour, width in (
+        (covers, "Holds it", style.SKY, 1.8),
+        (~covers, "Misses it", style.VERMILION, 2.2),
+    ):
+        starts, ends = np.clip([low[chosen], high[chosen]], bottom, top)
+        y, x = marks.segments(starts, ends, runs[chosen])
+        ax.plot(x, y, color=colour, linewidth=width, label=name)
+        for beyond, edge, arrow in (high > top, top, "^"), (low < bottom, bottom, "v"):
+            if (at := runs[chosen & beyond]).size:
+                ax.plot(at, [edge] * at.size, arrow, color=colour, markersize=3.5, clip_on=False)
+    ax.axhline(truth, color=style.DATA, linewidth=1.2, label="True value")
+    ax.set(xlim=(runs[0] - 1, max(runs[-1], _MOST_SHOWN) + 1), ylim=(bottom, top))
+    ax.set(xlabel="Experiment", ylabel=marks.quantity_label(quantity, _unit(study, quantity)))
+    few_ticks(ax.xaxis, whole=True)
+    marks.title(ax, words)
+    style.legend(ax)
+    return ax
+
+
+def _frame(low: np.ndarray, high: np.ndarray, truth: float) -> tuple[float, float]:
+    """Limits for most of the intervals, since a few very long ones would flatten the rest."""
+    ends = [truth]
+    for limits, share in (low, 0.15), (high, 0.85):
+        if (finite := limits[np.isfinite(limits)]).size:
+            ends += [truth + 1.4 * (np.quantile(finite, share) - truth)]
+    bottom, top = marks.padded(ends)
+    return max(bottom, 0) if truth > 0 and not (low < 0).any() else bottom, top
+
+
+def running_coverage(
+    study: Study,
+    *,
+    quantity: str | None = None,
+    method: str | None = None,
+    level: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the share of hits so far, run by run. Arguments are as in `interval_tally`.
+
+    The band shows where a method that keeps its level would be, 19 times in 20, at each count.
+    """
+    (_, _, level), _, _, covers = _runs(study, quantity, method, level)
+    ax, last = style.axes(ax), max(covers.size, _MOST_SHOWN)
+    runs = np.unique(np.linspace(1, last, 300).round().astype(int))
+    band = np.array(binom.interval(0.95, runs, level)) / runs
+    ax.fill_between(runs, *band, color="#DDDDDD", linewidth=0, label="Range of chance")
+    ax.axhline(level, color=style.GUIDE, linestyle="--", linewidth=1, label="Nominal level")
+    runs = runs[runs <= covers.size]
+    shares = covers.cumsum()[runs - 1] / runs
+    ax.plot(runs, shares, "o-", markevery=[-1], markersize=4, color=style.FIT, clip_on=False)
+    bottom = min(0.5, np.floor(10 * min(shares.min(), level) - 0.5).clip(0) / 10)
+    ax.set(xlim=(0, last), ylim=(bottom, 1.01), xlabel="Experiments", ylabel="Share of hits")
+    _percent(ax.yaxis)
+    few_ticks(ax.xaxis, 4)
+    marks.title(ax, f"{covers.mean():.1%} so far")
+    style.legend(ax)
+    return ax
+
+
+def coverage_by_method(
+    study: Study, *, quantity: str | None = None, level: float | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw each method's coverage, give or take two Monte Carlo standard errors.
+
+    Arguments are as in `interval_tally`.
+    """
+    table, ax = _methods(study, quantity, level), style.axes(ax)
+    level, shares, errors = table["level"].iloc[0], table["coverage"], 2 * table["coverage_se"]
+    ax.axvline(level, color=style.GUIDE, linestyle="--", linewidth=1, label="Nominal level")
+    for row, (name, share, error) in enumerate(zip(table["method"], shares, errors, strict=True)):
+        ends = np.clip([share - error, share, share + error], 0, 1)
+        ax.plot(ends, [row] * 3, markevery=[1], linewidth=1.5, **marks.method_look(name))
+    marks.rows(ax, list(table["method"]))
+    ax.set(xlim=_coverage_limits(table), xlabel="Coverage")
+    _percent(ax.xaxis)
+    marks.title(ax, f"{show(100 * level)}% level, {len(study._values):,} runs")
+    style.legend(ax)
+    return ax
+
+
+def coverage_against_width(
+    study: Study, *, quantity: str | None = None, level: float | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw each method's coverage against its median width: high and to the left is best.
+
+    The median, unlike the mean, exists when some intervals are unbounded. Where it too is
+    infinite, an arrow stands at the right edge. Arguments are as in `interval_tally`.
+    """
+    table, ax = _methods(study, quantity, level), style.axes(ax)
+    quantity, level = table.iloc[0][["quantity", "level"]]
+    left, right = marks.padded(table["median_width"], 0.12)
+    ax.axhline(level, color=style.GUIDE, linestyle="--", linewidth=1, label="Nominal level")
+    for name, width, share in table[["method", "median_width", "coverage"]].to_numpy():
+        look: marks.Look = marks.method_look(name) | ({"marker": ">"} if width == np.inf else {})
+        look |= {"markersize": 8, "markeredgecolor": "white", "markeredgewidth": 0.6}
+        ax.plot(min(width, right), share, linestyle="", label=name, clip_on=False, **look)
+    ax.set(xlim=(max(left, 0), right), ylim=_coverage_limits(table), ylabel="Coverage")
+    ax.set_xlabel(style.label("Median width", _unit(study, quantity)))
+    few_ticks(ax.xaxis)
+    _percent(ax.yaxis)
+    style.legend(ax)
+    return ax
+
+
+def _percent(axis: Axis) -> None:
+    few_ticks(axis)
+    axis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
+
+
+def _coverage_limits(table: pd.DataFrame) -> tuple[float, float]:
+    least = min((table["coverage"] - 2 * table["coverage_se"]).min(), table["level"].iloc[0] - 0.05)
+    return least - 0.02, 1.005
+
+
+def _unit(study: Study, quantity: str) -> str:
+    """A study keeps only the labels of its quantities."""
+    if quantity in study.truth.params:
+        return bind(study.truth._structure, quantity).unit
+    return (study.truth.plan.time_unit or "") if " life " in quantity else ""
+
+
+def _chosen(study: Study, *wanted: object) -> tuple[int, int, int]:
+    """The positions of a quantity, a method and a level in a study."""
+    if not isinstance(study, Study) or not study._methods:
+        raise DataError("A result of simulation_study, with at least one method, is needed here.")
+    options: list[list] = [study._labels, [each.name for each in study._methods], study._levels]
+    found = []
+    for noun, value, known in zip(("quantity", "method", "level"), wanted, options, strict=True):
+        if value is not None and value not in known:
+            listed = ", ".join(map(str, known))
+            raise DataError(f"This study has no {noun} {value!r}. Choose from: {listed}.")
+        found.append(0 if value is None else known.index(value))
+    return found[0], found[1], found[2]
+
+
+def _methods(study: Study, quantity: str | None, level: float | None) -> pd.DataFrame:
+    number, _, at = _chosen(study, quantity, None, level)
+    table = study.intervals
+    wanted = (table["quantity"] == study._labels[number]) & (table["level"] == study._levels[at])
+    return table[wanted]
+
+
+def _runs(
+    study: Study, quantity: str | None, method: str | None, level: float | None
+) -> tuple[tuple[str, str, float], np.ndarray, np.ndarray, np.ndarray]:
+    where = _chosen(study, quantity, method, level)
+    column = np.ravel_multi_index(where, study._limits.shape[1:4])
+    low, high, covers = (each[:, column] for each in study._outcomes())
+    key = study._labels[where[0]], study._methods[where[1]].name, study._levels[where[2]]
+    return key, low, high, covers

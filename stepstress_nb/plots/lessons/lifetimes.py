@@ -1,0 +1,143 @@
+"""How a life distribution is built and used: ageing, cumulative exposure and inversion."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from ...data import checks
+from ...data.checks import Floats
+from ...data.errors import DataError
+from ...models.model import Model, require_model
+from ...models.quantities import mean_life
+from ...studies.inversion import from_uniforms
+from .. import style
+from ..analysis.curves import cdf, per_time, view_end
+from ..analysis.posterior import ON_AXIS
+from ..ticks import time_axis
+
+_POINTS = 160
+
+
+def exposure(model: Model, *, ax: Axes | None = None) -> Axes:
+    """Draw each step's cdf at constant stress, and the route that a unit takes across them.
+
+    At a change the unit moves level to the next curve, where it arrives at its equivalent age.
+    Laid end to end, the thick pieces are the curve that `cdf` draws. For geometric lives the
+    curves are drawn smoothly through the whole cycles.
+
+    Parameters
+    ----------
+    model
+        Any family and plan.
+    ax
+        Where to draw. By default, on a new figure.
+    """
+    plan, steps = require_model(model).plan, model._exposure
+    starts = model.equivalent_ages
+    ends = starts + np.diff([*plan.starts, view_end(model)])
+    if not ends.max() < 1e300:
+        raise DataError("An equivalent age is too large to draw. Bring the steps' lives closer.")
+    until = max(ends.max(), view_end(model))
+
+    def failed(step: int, ages: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            total = steps.family.cumulative_hazard(ages * steps.rate[0, step], steps.form[0, step])
+        return -np.expm1(-total)
+
+    ax, moves = style.axes(ax), []
+    whole = 2 * until * np.linspace(0, 1, _POINTS) ** 2
+    for step in range(plan.steps):
+        colour = style.step_colour(step)
+        ax.plot(whole, failed(step, whole), color=colour, linewidth=1, alpha=0.6)
+        ages = starts[step] + (ends[step] - starts[step]) * np.linspace(0, 1, _POINTS) ** 2
+        label = f"Step {step + 1}" if plan.steps <= len(style.SERIES) else None
+        ax.plot(ages, fractions := failed(step, ages), color=colour, linewidth=3, label=label)
+        if step:
+            level = fractions[0]
+            moves += [(ends[step - 1], level), (ages[0], level), (ages[0], 0), (np.nan, np.nan)]
+    if moves:
+        x, y = np.transpose(moves)
+        ax.plot(x, y, ":", color=style.DATA, linewidth=1.2, label="Same fraction failed")
+        ax.plot(x[2::4], y[2::4], "^", **ON_AXIS, label="Equivalent age, s")
+    cycles = "cycles" if steps.family.discrete else None
+    time_axis(ax, style.label("Age at one constant stress", plan.time_unit or cycles), until)
+    ax.set_ylim(0, 1.02)
+    ax.set_ylabel("Fraction failed")
+    style.legend(ax)
+    return ax
+
+
+def ageing(model: Model, *, curve: str = "hazard", step: int = 1, ax: Axes | None = None) -> Axes:
+    """Draw a life at one step's stress against the exponential life with the same mean.
+
+    Parameters
+    ----------
+    model, ax
+        As in `exposure`, for a continuous family.
+    curve
+        "hazard" or "density".
+    step
+        The step, counted from 1.
+    """
+    checks.choice(curve, "curve", ("hazard", "density"))
+    pair = with_exponential(require_model(model).at(step=step))
+    until = 3 * pair[1].params["theta1"]
+    times = 2 * until * np.linspace(0.02, 1, _POINTS) ** 2
+    own, plain = (each.hazard(times) if curve == "hazard" else each.pdf(times) for each in pair)
+    ax = style.axes(ax)
+    ax.plot(times, own, color=style.FIT, linewidth=2, label=model.family.capitalize())
+    ax.plot(times, plain, "--", color=style.ORANGE, linewidth=2, label="Exponential, same mean")
+    time_axis(ax, style.time_label(model.plan), until)
+    # A curve that is infinite at time 0 must not flatten the other.
+    seen = (times > until / 50) & (times <= until)
+    ax.set_ylim(0, 1.12 * max(own[seen].max(), plain[0]))
+    ax.set_ylabel(per_time(curve.capitalize(), model))
+    style.legend(ax)
+    return ax
+
+
+def with_exponential(model: Model) -> tuple[Model, Model]:
+    """A life at constant stress, and the exponential one with the same mean."""
+    if model._structure.family.discrete:
+        raise DataError("Geometric units do not age. Use a continuous family.")
+    mean = model.value(mean_life(step=1))
+    if not mean < 1e300:
+        raise DataError(f"This {model.family} life has no finite mean to match. Change its shape.")
+    return model, Model("exponential", model.plan, theta1=mean)
+
+
+def inversion(model: Model, uniforms: ArrayLike, *, ax: Axes | None = None) -> Axes:
+    """Draw how uniform numbers become failure times: across to the cdf, and down.
+
+    Parameters
+    ----------
+    model, ax
+        As in `exposure`.
+    uniforms
+        A number between 0 and 1 for each unit.
+    """
+    times = from_uniforms(model, uniforms).failure_times
+    plan, heights = model.plan, np.sort(checks.numbers(uniforms, "uniforms"))
+    until = 1.05 * max(plan.end_time or 0, plan.starts[-1], times.max(initial=0))
+    ax = cdf(model, until=until, ax=ax)
+    failed, working = np.split(heights, [times.size])
+    x = np.column_stack([0 * times, times, times, np.nan * times]).ravel()
+    y = np.column_stack([failed, failed, 0 * failed, np.nan * failed]).ravel()
+    ax.plot(x, y, color=style.DATA, linewidth=0.6, alpha=0.6, zorder=1)
+    ax.plot(times, 0 * times, "^", **ON_AXIS, label="Failure")
+    end = min(plan.ends[-1], until)
+    ax.plot(
+        np.tile([0, end, np.nan], working.size),
+        working.repeat(3),
+        color=style.GUIDE,
+        linewidth=0.6,
+        marker=">",
+        markersize=4,
+        markevery=(1, 3),
+        alpha=0.6,
+        zorder=1,
+        label="Still working",
+    )
+    ax.set_ylabel("Uniform number, and fraction failed")
+    style.legend(ax)
+    return ax

@@ -1,0 +1,264 @@
+"""The likelihood as a map, Newton's steps up it, and the test of a ratio."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
+from scipy.special import chdtri
+
+from ...data import checks
+from ...data.checks import Floats
+from ...data.errors import DataError, EstimationError
+from ...data.sample import Sample
+from ...inference.diagnostics.nonparametric import kaplan_meier
+from ...inference.fit import Samples, as_samples, fit, ratio_test
+from ...inference.fit_result import Fit, require_fit
+from ...inference.likelihood.surface import log_likelihood
+from ...models.binding import bind_all
+from ...models.model import checked_params
+from .. import marks, style
+from ..ticks import few_ticks, log_axis
+
+Span = tuple[float, float]
+
+_REGIONS = {0.5: "#5FA8D3", 0.95: "#A9D3EC", 0.99: "#DCEEF8"}
+# The grid is as fine as this many terms of the likelihood allow.
+_MOST_TERMS = 30_000_000
+# Smaller gaps than this are rounding error.
+_LEAST_GAP = 1e-12
+
+
+def likelihood_surface(
+    sample: Samples,
+    family: str,
+    *,
+    relation: str | None = None,
+    point: Mapping[str, float] | None = None,
+    path: pd.DataFrame | None = None,
+    ratio: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the log-likelihood of a model that has two parameters, as a contour map.
+
+    The shaded parts are the joint 50%, 95% and 99% likelihood-ratio regions. Each grey line
+    beyond them lies twice as far below the maximum as the one before.
+
+    Parameters
+    ----------
+    sample, family, relation
+        As in `fit`.
+    point
+        Parameters to mark, by name.
+    path
+        A result of `newton_path`. The map grows to hold it.
+    ratio
+        Draw the line on which the second parameter is `ratio` times the first, and its best point.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> solar = ss.load_dataset("solar_lighting")
+    >>> path = ss.newton_path(solar, "lindley", theta1=1, theta2=1)
+    >>> ax = ss.plots.likelihood_surface(solar, "lindley", path=path)
+    """
+    result, spans = surface_view(as_samples(sample), family, relation)
+    names, targets = list(result.params), bind_all(result._structure, None)
+    tried = None if point is None else list(checked_params(result._structure, point).values())
+    if path is not None and not (isinstance(path, pd.DataFrame) and set(names) <= set(path)):
+        raise DataError(f"path must be a result of newton_path, with columns {', '.join(names)}.")
+    steps = None if path is None else path[names].to_numpy(dtype=float)
+    tied = None if ratio is None else fit(result.samples, family, relation=relation, ratio=ratio)
+    extra = np.vstack([np.empty((0, 2)), *(each for each in (tried, steps) if each is not None)])
+    spans = tuple(
+        _holding(span, values, target.least)
+        for span, values, target in zip(spans, extra.T, targets, strict=True)
+    )
+
+    ax = style.axes(ax)
+    regions, farther = _contours(result, spans)
+    for outline, (level, colour) in zip(regions, _REGIONS.items(), strict=True):
+        ax.add_artist(PathPatch(outline, color=colour, linewidth=0, label=f"{level:.0%} region"))
+    ax.add_artist(PathPatch(farther, fill=False, color="#BBBBBB", linewidth=0.7))
+    if tied:
+        x = np.array(spans[0])
+        ax.plot(x, ratio * x, color=style.VERMILION, linewidth=1.5, label="Hypothesis")
+        ax.plot(*tied.params.values(), "o", color=style.VERMILION, markeredgecolor="white")
+    if steps is not None:
+        ax.plot(*steps.T, "o-", color=style.VERMILION, markersize=4, label="Newton's steps")
+        ax.plot(*steps[:1].T, "s", color=style.VERMILION, markerfacecolor="white", label="Start")
+    if tried:
+        ax.plot(*tried, "o", color=style.VERMILION, markersize=7, label="Trial", clip_on=False)
+    look: marks.Look = {"markersize": 10, "markeredgewidth": 1.8, "clip_on": False}
+    ax.plot(*result.params.values(), "+", color=style.DATA, label="Maximum", **look)
+    for axis, span, target in zip((ax.xaxis, ax.yaxis), spans, targets, strict=True):
+        axis.set_label_text(marks.quantity_label(target.label, target.unit))
+        if _is_wide(span, result):
+            log_axis(axis, *span)
+        else:
+            few_ticks(axis)
+        # Fixed ticks keep a panel from widening the view beyond the map.
+        axis.set_major_locator(FixedLocator(axis.get_major_locator().tick_values(*span)))
+    ax.set(xlim=spans[0], ylim=spans[1])
+    style.legend(ax)
+    return ax
+
+
+@lru_cache(maxsize=4)
+def surface_view(
+    samples: tuple[Sample, ...], family: str, relation: str | None
+) -> tuple[Fit, tuple[Span, ...]]:
+    """The fit, and for each parameter a range that holds the shaded regions."""
+    result = fit(samples, family, relation=relation)
+    if len(result.params) != 2:
+        raise DataError(
+            f"A likelihood surface needs two parameters, and this model has {len(result.params)}: "
+            f"{', '.join(result.params)}. Use geometric, exponential or Lindley lives with two "
+            'steps or a relation, or fit.interval(method="profile") for one parameter at a time.'
+        )
+    spans = []
+    for row in result.summary(method="profile", level=0.9995).itertuples():
+        # Where the data set no limit, any wide range will do.
+        reach = 100 * abs(row.estimate) + 1
+        low = row.low if np.isfinite(row.low) else row.estimate - reach
+        high = row.high if np.isfinite(row.high) else row.estimate + reach
+        spans.append((low if low or row.Index in ("intercept", "slope") else high / 1e4, high))
+    return result, tuple(spans)
+
+
+def _holding(span: Span, values: Floats, least: float) -> Span:
+    """Grow in coarse jumps, so that a point that is dragged seldom needs a new grid."""
+    (low, high), values = span, values[np.isfinite(values)]
+    for _ in range(200):
+        width, signed = high - low, least < 0
+        if values.min(initial=low) < low:
+            low = low - width / 2 if signed else max(low / 1.6, least)
+        if values.max(initial=high) > high:
+            high = high + width / 2 if signed else high * 1.6
+    return low, high
+
+
+def _is_wide(span: Span, result: Fit) -> bool:
+    return not result.model.relation and span[1] > 20 * span[0]
+
+
+@lru_cache(maxsize=4)
+def _contours(result: Fit, spans: tuple[Span, ...]) -> tuple[list[Path], Path]:
+    """The outlines of the shaded regions, and the lines beyond, kept for the next picture."""
+    x, y, drop = _grid(result, spans)
+    scratch = Figure().add_subplot()
+    edges = np.array([0, *(chdtri(2, 1 - level) / 2 for level in _REGIONS)])
+    lines = scratch.contour(x, y, drop, edges[-1] * 2.0 ** np.arange(1, 12)).get_paths()
+    return list(scratch.contourf(x, y, drop, edges).get_paths()), Path.make_compound_path(*lines)
+
+
+def _grid(result: Fit, spans: tuple[Span, ...]) -> tuple[Floats, Floats, Floats]:
+    """The parameters' values, and how far below its maximum the log-likelihood is at each pair."""
+    relation, terms = result.model.relation, sum(each.times.size for each in result.samples)
+    # The intercept and slope of a relation lie along a narrow ridge.
+    size = int(np.clip(np.sqrt(_MOST_TERMS / terms), 25, 241 if relation else 71))
+    x, y = ((np.linspace if relation else np.geomspace)(*span, size) for span in spans)
+    params = dict(zip(result.params, (x[None], y[:, None]), strict=True))
+    with np.errstate(all="ignore"):
+        values = log_likelihood(result.samples, result.model.family, relation=relation, **params)
+    drop = np.nan_to_num(result.loglik - values, nan=1e5).clip(1e-12, 1e5)
+    return x, y, drop
+
+
+def add_observed(ax: Axes, sample: Sample) -> None:
+    """Put the Kaplan-Meier fraction failed on a picture of a cdf."""
+    table = kaplan_meier(sample)
+    table = table.iloc[np.unique(np.linspace(0, len(table) - 1, 60).round().astype(int))]
+    look: marks.Look = {"color": style.DATA, "markersize": 5, "markeredgewidth": 1.2}
+    ax.plot(table["time"], 1 - table["survival"], "x", label="Observed", **look)
+
+
+def ratio_curve(
+    sample: Samples,
+    family: str,
+    *,
+    ratio: float | None = None,
+    level: float = 0.95,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the statistic of `ratio_test` against the ratio that is tested.
+
+    Parameters
+    ----------
+    sample, family
+        As in `ratio_test`.
+    ratio
+        A ratio to mark.
+    level
+        The test rejects, at 1 - `level`, the ratios at which the curve is above the dashed line.
+    ax
+        Where to draw. By default, on a new figure.
+    """
+    level = checks.probability(level, "level")
+    ratios, statistics, freedom = ratio_view(as_samples(sample), family)
+    test = None if ratio is None else ratio_test(sample, family, ratio=ratio)
+    ax, critical = style.axes(ax), chdtri(freedom, 1 - level)
+    ax.plot(ratios, statistics, color=style.FIT, linewidth=2, label="Statistic")
+    ax.axhline(critical, color=style.GUIDE, linestyle="--", linewidth=1, label="Rejected above")
+    span, top = [ratios[0], ratios[-1]], max(critical, np.nanmax(statistics))
+    if ratio and test:
+        ax.plot(ratio, test.statistic, "o", color=style.VERMILION, markersize=7, clip_on=False)
+        span, top = [min(span[0], ratio), max(span[1], ratio)], max(top, test.statistic)
+        words = f"Ratio {ratio:.4g}: statistic {test.statistic:.2f}, p = {test.pvalue:.3g}"
+        marks.title(ax, words)
+    log_axis(ax.xaxis, *span)
+    ax.set(xlim=span, ylim=(0, 1.05 * top), xlabel=r"Ratio, $\lambda$")
+    ax.set_ylabel("Likelihood-ratio statistic, $D$")
+    style.legend(ax)
+    return ax
+
+
+@lru_cache(maxsize=4)
+def ratio_view(samples: tuple[Sample, ...], family: str) -> tuple[Floats, Floats, int]:
+    """Ratios around the best one, the test's statistic at each, and its degrees of freedom."""
+    free, tied = fit(samples, family), fit(samples, family, ratio=1)
+    scales = [free.params[name] for name in tied._structure.scale_names]
+    freedom = len(scales) - 1
+    centre = np.log(scales[-1] / scales[0]) / freedom
+    reach = 3.5 * np.sqrt(2 / freedom / np.sum([each.failures for each in samples], 0).mean())
+    ratios = np.exp(centre + reach * np.linspace(-1, 1, 41))
+    statistics = np.full(ratios.size, np.nan)
+    for index, ratio in enumerate(ratios):
+        with suppress(EstimationError):
+            statistics[index] = ratio_test(samples, family, ratio=ratio).statistic
+    return ratios, statistics, freedom
+
+
+def newton_progress(result: Fit, path: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """Draw how far below its maximum the log-likelihood is after each of Newton's steps.
+
+    Parameters
+    ----------
+    result
+        The fit, which gives the maximum.
+    path
+        What `newton_path` returns for the same sample and family.
+    ax
+        Where to draw. By default, on a new figure.
+    """
+    if not (isinstance(path, pd.DataFrame) and {*require_fit(result).params, "loglik"} <= {*path}):
+        raise DataError("path must be a result of newton_path, for the same model as the fit.")
+    gaps = np.nan_to_num(result.loglik - path["loglik"].to_numpy(), nan=np.inf)
+    gaps = gaps.clip(_LEAST_GAP, 1e30)
+    ax = style.axes(ax)
+    ax.plot(gaps, "o-", color=style.VERMILION, markersize=4)
+    ax.set_yscale("log")
+    ax.set(xlim=(-0.3, max(gaps.size, 6) - 0.7), ylim=(_LEAST_GAP / 4, 10 * max(gaps.max(), 1)))
+    ax.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+    ax.yaxis.set_major_locator(LogLocator(numticks=7))
+    ax.yaxis.set_minor_locator(NullLocator())
+    ax.set(xlabel="Iteration", ylabel="Log-likelihood still to gain")
+    return ax

@@ -1,0 +1,1 @@
+"""Panels that each teach one idea of the course."""

@@ -1,0 +1,256 @@
+"""Panels that repeat a test from a known model, and count how often the intervals hold."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from threading import Event
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ...data import checks
+from ...data.display import Parts
+from ...data.errors import DataError
+from ...data.sizes import MAX_RESAMPLES, MAX_RUNS
+from ...inference.fit_result import Quantities
+from ...inference.intervals.methods import METHODS, why_not_exact
+from ...models.binding import Asked, bind_all
+from ...models.model import Model
+from ...plots import style
+from ...plots.lessons.coverage import (
+    coverage_against_width,
+    coverage_by_method,
+    interval_tally,
+    running_coverage,
+)
+from ...studies.simulation import simulation_study
+from ...studies.study import Study
+from ..base import (
+    Canvas,
+    JobPanel,
+    Panel,
+    Parameters,
+    PlanTimes,
+    Values,
+    button,
+    dropdown,
+    level,
+    seed,
+)
+from . import choices
+
+_BLOCK = 100
+_MOST_TALLIED_UNITS = 10_000
+# Past this, a hundred bootstraps take too long for a button.
+_MOST_RESAMPLED_UNITS = 200
+
+
+def _applicable(model: Model, n: int, quantities: Iterable[Asked]) -> list[str]:
+    structure, schemes = model._structure, [model._scheme(n)]
+    inexact = any(why_not_exact(structure, schemes, t) for t in bind_all(structure, quantities))
+    return [name for name, each in METHODS.items() if not (inexact and each.kind == "exact")]
+
+
+def _left_out(study: Study) -> list[str]:
+    words = f"{study.no_estimate:.1%} of the simulated tests had no estimate, and are left out."
+    return [words] if study.no_estimate else []
+
+
+class CoveragePanel(Panel):
+    """Draw experiments one or a hundred at a time, and keep a tally of the intervals that hit.
+
+    Another quantity, method or level is applied to the same experiments. The ``result`` is a
+    `Study` of those drawn so far. The bootstrap methods are offered where they are quick, which
+    is where exact intervals exist; `StudyPanel` has them for every model.
+
+    Parameters
+    ----------
+    model
+        The truth; any family and plan. By default as in `ModelPanel`.
+    n
+        The number of units in each experiment, up to 10,000.
+    quantities
+        What can be chosen. By default the parameters.
+    """
+
+    def __init__(
+        self, model: Model | None = None, *, n: int = 20, quantities: Quantities = None
+    ) -> None:
+        self._model = model = choices.model_or_example(model)
+        self._quantities = choices.by_label(model._structure, quantities)
+        units = choices.units(model, n, most=_MOST_TALLIED_UNITS)
+        names = _applicable(model, units.value, self._quantities.values())
+        names = [name for name in names if "exact" in names or not METHODS[name].resamples]
+        self._count = _BLOCK
+        self._settings: Values = {}
+        self._blocks: list[Study] = []
+        controls = {
+            "quantity": dropdown("Quantity", list(self._quantities)),
+            "method": choices.method(names),
+            "level": level(),
+            "n": units,
+            "seed": seed(),
+            "draw1": button("Draw 1", primary=True),
+            "draw100": button("Draw 100", primary=True),
+            "reset": button("Start again"),
+        }
+        super().__init__(controls, Canvas(1, 2, height=330, width_ratios=[2, 1]))
+
+    def _changed(self, name: str) -> None:
+        if name in ("draw1", "draw100"):
+            self._count += int(name.removeprefix("draw"))
+        elif name == "reset":
+            self._count = 1
+            choices.next_seed(self.controls["seed"])
+        elif name in ("n", "seed"):
+            self._count = min(self._count, _BLOCK)
+
+    def _compute(self, values: Values) -> Study:
+        if METHODS[values["method"]].resamples and values["n"] > _MOST_RESAMPLED_UNITS:
+            raise DataError(
+                f"This panel bootstraps tests of up to {_MOST_RESAMPLED_UNITS} units. Choose "
+                "another method or fewer units, or use StudyPanel."
+            )
+        if values != self._settings:
+            self._settings, self._blocks = dict(values), []
+        # Each block has its own seed, so drawing more never changes the experiments before.
+        while sum(len(block._values) for block in self._blocks) < self._count:
+            block = simulation_study(
+                self._model,
+                values["n"],
+                quantities=self._quantities[values["quantity"]],
+                methods=values["method"],
+                levels=values["level"],
+                runs=_BLOCK,
+                rng=np.random.SeedSequence([values["seed"], len(self._blocks)]),
+                progress=False,
+            )
+            self._blocks.append(block)
+        estimates = np.concatenate([block._values for block in self._blocks])[: self._count]
+        limits = np.concatenate([block._limits for block in self._blocks])[: self._count]
+        return replace(self._blocks[0], runs=self._count, _values=estimates, _limits=limits)
+
+    def _draw(self, result: Study, left: Axes, right: Axes) -> None:
+        interval_tally(result, ax=left)
+        running_coverage(result, ax=right)
+        style.shared_legend(left, right)
+
+    def _describe(self, result: Study) -> Iterator[Parts]:
+        runs, truth = result.run_intervals, result._true_values[0]
+        missed = runs[~runs["covers"]]
+        counts = {
+            "Experiments": len(runs),
+            "Hits": len(runs) - len(missed),
+            "Wholly below the truth": (missed["high"] < truth).sum(),
+            "Wholly above it": (missed["low"] > truth).sum(),
+            "Unbounded": np.isinf(runs["high"] - runs["low"]).sum(),
+        }
+        if failed := runs[["low", "high"]].isna().any(axis=1).sum():
+            counts["No limits"] = failed
+        said = [
+            result._methods[0].caution,
+            "An experiment that has no estimate is drawn again."
+            * any(block.no_estimate for block in self._blocks),
+        ]
+        yield "", pd.DataFrame([counts]), filter(None, said)
+
+
+class StudyPanel(JobPanel):
+    """Run a simulation study in the background, and see each method's coverage and width.
+
+    The study starts at once, with a progress bar and Cancel; `wait` returns the panel when it is
+    done. The ``result`` is the `Study`.
+
+    Parameters
+    ----------
+    model
+        The truth at which the controls start; any family and plan. By default as in `ModelPanel`.
+    n, quantities, runs, resamples
+        As in `simulation_study`.
+    methods
+        The methods to start with. By default those that apply and need no resampling.
+    """
+
+    def __init__(
+        self,
+        model: Model | None = None,
+        *,
+        n: int = 20,
+        quantities: Quantities = None,
+        methods: Iterable[str] | None = None,
+        runs: int = 1000,
+        resamples: int = 1000,
+    ) -> None:
+        self._model = model = choices.model_or_example(model)
+        self._quantities = choices.by_label(model._structure, quantities)
+        every = _applicable(model, n, self._quantities.values())
+        sets = {
+            "Those without resampling (quick)": [m for m in every if not METHODS[m].resamples],
+            "All but the studentized": [m for m in every if METHODS[m].kind != "pooled"],
+            "All (studentized cover poorly)": every,
+        }
+        if methods is not None:
+            listed = checks.several(methods)
+            given = [
+                checks.choice(name, "interval method for this model", every) for name in listed
+            ]
+            if not given:
+                raise DataError("The list of methods is empty. Name at least one.")
+            poor = any(METHODS[name].kind == "pooled" for name in given)
+            sets = {"As given" + " (studentized cover poorly)" * poor: given} | sets
+        controls = {
+            "params": Parameters(model),
+            "plan": PlanTimes(model.plan, whole=model._structure.family.discrete),
+            "n": choices.units(model, n),
+            "methods": dropdown("Methods", {name: tuple(each) for name, each in sets.items()}),
+            "runs": choices.count("Runs", (200, 1000, 5000, 20_000), runs, least=1, most=MAX_RUNS),
+            "resamples": choices.count(
+                "Resamples", (200, 1000, 5000), resamples, least=200, most=MAX_RESAMPLES
+            ),
+            "level": level(),
+            "seed": seed(),
+            "quantity": dropdown("Quantity shown", list(self._quantities)),
+        }
+        super().__init__(controls, Canvas(1, 2, height=360), views=["quantity"])
+
+    def _work(self, values: Values, progress: Any, cancel: Event) -> Study:
+        return simulation_study(
+            self._model.replace(values["plan"], **values["params"]),
+            values["n"],
+            quantities=self._quantities.values(),
+            methods=values["methods"],
+            levels=values["level"],
+            runs=values["runs"],
+            resamples=values["resamples"],
+            rng=values["seed"],
+            progress=progress,
+            cancel=cancel,
+        )
+
+    def _draw(self, result: Study, left: Axes, right: Axes) -> None:
+        quantity = self.controls["quantity"].value
+        coverage_by_method(result, quantity=quantity, ax=left)
+        coverage_against_width(result, quantity=quantity, ax=right)
+        # The rows on the left are the key to the marks on the right.
+        if key := right.get_legend():
+            key.remove()
+
+    def _describe(self, result: Study) -> Iterator[Parts]:
+        quantity = self.controls["quantity"].value
+        rows = result.intervals.set_index("method").query("quantity == @quantity")
+        widths = choices.aligned(rows[["median_width", "mean_width"]])
+        table = pd.DataFrame(
+            {
+                "coverage": rows["coverage"].map("{:.3f}".format),
+                "standard error": rows["coverage_se"].map("{:.3f}".format),
+                "median width": widths["median_width"],
+                "mean width, if bounded": widths["mean_width"],
+                "unbounded": rows["unbounded"].map("{:.1%}".format),
+            }
+        )
+        if rows["failed"].any():
+            table["no limits"] = rows["failed"].map("{:.1%}".format)
+        cautions = dict.fromkeys(each.caution for each in result._methods if each.caution)
+        title = f"Intervals for {quantity} in {result.runs:,} tests of {result.n:,} units"
+        yield title, table, [*_left_out(result), *cautions]

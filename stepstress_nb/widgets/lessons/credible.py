@@ -1,0 +1,131 @@
+"""Panels that read a posterior: estimates with credible intervals, and the reliability band."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ...data.datasets import load_dataset
+from ...data.display import Parts
+from ...data.errors import DataError
+from ...inference.bayes.posterior import Posterior, posterior
+from ...inference.bayes.priors import require_posterior
+from ...inference.results import table_parts
+from ...models.quantities import reliability
+from ...plots import marks, style
+from ...plots.analysis.posterior import last_time, posterior_band
+from ...plots.analysis.posterior import posterior as draw_posterior
+from ..analysis.bayes import PAPER_PRIOR
+from ..base import Canvas, Panel, Slider, Values, dropdown, level
+
+_METHODS = ("equal-tailed", "highest-density")
+
+
+class CrediblePanel(Panel):
+    """Compare a quantity's equal-tailed and highest-density intervals, at any level.
+
+    The panel's ``result`` is a table with the estimate, its risk and the limits of each kind.
+
+    Parameters
+    ----------
+    post
+        What `posterior` returns. By default, for the example of Arefi and Razmkhah.
+    """
+
+    def __init__(self, post: Posterior | None = None) -> None:
+        self._post = _given_or_example(post)
+        structure = self._post._structure
+        names = [*structure.names]
+        if structure.family.discrete:
+            names += [f"p{step + 1}" for step in range(structure.levels)]
+        options = {f"{name}: {self._post._bind(name)[0].meaning}": name for name in names}
+        controls = {
+            "quantity": dropdown("Quantity", options),
+            "level": Slider("Level [%]", 95, 1, 99.9, step=1, span=(50, 99)),
+        }
+        super().__init__(controls, Canvas(1, 2, height=300))
+
+    def _compute(self, values: Values) -> pd.DataFrame:
+        post, quantity = self._post, values["quantity"]
+        found = [post.interval(quantity, method, self._level) for method in _METHODS]
+        table = pd.DataFrame([tuple(each) for each in found], _METHODS, ["low", "high"])
+        table.insert(0, "estimate", post.estimate(quantity))
+        table.insert(1, "risk", post.risk(quantity))
+        return table.assign(width=table["high"] - table["low"])
+
+    @property
+    def _level(self) -> float:
+        return float(self.controls["level"].value / 100)
+
+    def _draw(self, result: pd.DataFrame, *axes: Axes) -> None:
+        quantity = self.controls["quantity"].value
+        for method, ax in zip(_METHODS, axes, strict=True):
+            draw_posterior(self._post, quantity, method=method, level=self._level, ax=ax)
+        style.shared_legend(*axes)
+
+    def _describe(self, result: pd.DataFrame) -> Iterator[Parts]:
+        notes = table_parts(self._post.summary(self.controls["quantity"].value))[2]
+        yield "", result, notes
+
+
+class CredibleBandPanel(Panel):
+    """Slide a time along a step's reliability band, and see the posterior at that time.
+
+    The panel's ``result`` is the posterior's summary of that reliability.
+
+    Parameters
+    ----------
+    post
+        What `posterior` returns. By default, for the example of Arefi and Razmkhah.
+    time
+        Where the slider starts. By default, near the median life in the last step.
+    """
+
+    def __init__(self, post: Posterior | None = None, *, time: float | None = None) -> None:
+        self._post = _given_or_example(post)
+        structure = self._post._structure
+        if not structure.by_step:
+            raise DataError(
+                "These groups have different steps. Ask the posterior itself, with "
+                "summary(reliability(time, stress=...))."
+            )
+        steps, whole = range(1, structure.levels + 1), structure.family.discrete
+        self._lasts = [last_time(self._post, step) for step in steps]
+        time = max(float(f"{0.3 * self._lasts[-1]:.1g}"), whole) if time is None else time
+        span = max(float(f"{min(*self._lasts, time) / 30:.1g}"), whole), max(*self._lasts, time)
+        unit = f" [{structure.time_unit}]" if structure.time_unit else ""
+        controls = {
+            "time": Slider("Time" + unit, time, whole or None, log=True, whole=whole, span=span),
+            "step": dropdown("At the stress of", {f"Step {j}": j for j in steps}, steps[-1]),
+            "level": level(),
+        }
+        super().__init__(controls, Canvas(1, 2, height=300))
+
+    def _compute(self, values: Values) -> pd.DataFrame:
+        asked = reliability(values["time"], step=values["step"])
+        return self._post.summary(asked, level=values["level"])
+
+    def _draw(self, result: pd.DataFrame, *axes: Axes) -> None:
+        left, right = axes
+        time, step, chance = (self.controls[name].value for name in ("time", "step", "level"))
+        until = max(self._lasts[step - 1], 1.05 * time)
+        posterior_band(self._post, step=step, level=chance, until=until, ax=left)
+        limits = result[["low", "high"]].to_numpy()[0]
+        left.plot([time, time], limits, "_-", color=style.VERMILION, linewidth=2)
+        if limits[1] - limits[0] < 1e-6:
+            right.set_axis_off()
+            marks.title(right, f"All but certain to be {limits.mean():.4f}")
+        else:
+            draw_posterior(self._post, reliability(time, step=step), level=chance, ax=right)
+            right.set_xlabel("Reliability at the marked time")
+        style.shared_legend(left, right)
+
+    def _describe(self, result: pd.DataFrame) -> Iterator[Parts]:
+        title, table, notes = table_parts(result)
+        yield title, table if table is None else table.drop(columns="meaning"), notes
+
+
+def _given_or_example(post: Posterior | None) -> Posterior:
+    if post is None:
+        return posterior(load_dataset("geometric_bayes_example"), "geometric", prior=PAPER_PRIOR)
+    return require_posterior(post)

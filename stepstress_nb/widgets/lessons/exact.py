@@ -1,0 +1,254 @@
+"""Panels for the exact laws of the counts and the estimates, and for the limits they give."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ...data import checks
+from ...data.checks import Floats
+from ...data.display import Parts, Shown, with_unit
+from ...data.errors import EstimationError
+from ...data.sample import Sample
+from ...inference.exact.distribution import ExactDistribution, exact_distribution
+from ...inference.exact.sampling_laws import (
+    law_of_counts,
+    normal_error,
+    upper_tails,
+    with_free_means,
+)
+from ...inference.intervals.methods import EXACT_MOST_UNITS
+from ...inference.intervals.side_by_side import every_interval
+from ...inference.results import Interval
+from ...models.model import Model
+from ...plots import style
+from ...plots.lessons.exact import (
+    estimator_distribution,
+    exact_tail,
+    joint_counts,
+    marginal_counts,
+    tail_curve,
+    tail_view,
+)
+from ...plots.marks import short
+from ...studies.simulation import simulation_study
+from ..base import (
+    Canvas,
+    Panel,
+    Parameters,
+    PlanTimes,
+    Slider,
+    Values,
+    button,
+    dropdown,
+    level,
+    seed,
+)
+from . import choices
+
+_RUNS, _FEWEST_RUNS = 2000, 100
+# So many simulated units take about a fifth of a second.
+_MOST_SIMULATED = 4_000_000
+
+
+class CountsPanel(Panel):
+    """Move a model and its plan, and see the joint law of the failures in its two steps.
+
+    The ``result`` is the `Model` that the controls describe.
+
+    Parameters
+    ----------
+    model
+        Where the controls start; any family, in two steps with every unit watched. By default as
+        in `ModelPanel`.
+    n
+        The number of units, up to 1,000,000.
+    """
+
+    def __init__(self, model: Model | None = None, *, n: int = 20) -> None:
+        self._model = model = choices.model_or_example(model)
+        law_of_counts(model, n)
+        controls = {
+            "params": Parameters(model),
+            "plan": PlanTimes(model.plan, whole=model._structure.family.discrete),
+            "n": choices.units(model, n, fewest=2, most=EXACT_MOST_UNITS),
+        }
+        super().__init__(controls, Canvas(1, 2, height=340), views=["n"])
+
+    def _compute(self, values: Values) -> Model:
+        return self._model.replace(values["plan"], **values["params"])
+
+    def _draw(self, result: Model, left: Axes, right: Axes) -> None:
+        joint_counts(result, self.controls["n"].value, ax=left)
+        marginal_counts(result, self.controls["n"].value, ax=right)
+        style.shared_legend(left, right)
+
+    def _describe(self, result: Model) -> Iterator[Parts]:
+        law = law_of_counts(result, self.controls["n"].value)
+        table = pd.DataFrame(
+            [result.expected_failures(law.n), law.expected_failures],
+            index=["Expected failures", "The same, given A"],
+            columns=["Step 1", "Step 2"],
+        )
+        said = f"A, a failure in each step, has probability {law.chance_of_estimates:.6g}."
+        yield "", table.map("{:,.3f}".format), [f"{said} Both pictures are given A."]
+
+
+class _Laws(NamedTuple):
+    exact: ExactDistribution
+    simulated: pd.DataFrame
+
+
+class EstimatorPanel(Panel):
+    """See the exact distribution of an estimated mean beside a simulation and the normal curve.
+
+    ``result.exact`` is the result of `exact_distribution`, and ``result.simulated`` has the
+    simulated estimates, a column for each step. Large tests get fewer simulated runs, or none.
+
+    Parameters
+    ----------
+    model
+        Where the controls start, as `exact_distribution` takes it. By default as in `ModelPanel`.
+    n
+        The number of units, up to 1,000,000.
+    """
+
+    def __init__(self, model: Model | None = None, *, n: int = 20) -> None:
+        self._model = model = choices.model_or_example(model)
+        exact_distribution(model, n)
+        steps = model.plan.steps
+        controls = {
+            "n": choices.units(model, n, fewest=steps, most=EXACT_MOST_UNITS, reach=100),
+            "step": dropdown("Estimate of", {f"theta{j}": j for j in range(1, steps + 1)}),
+            "params": Parameters(model),
+            "seed": seed(),
+        }
+        super().__init__(controls, Canvas(1, 2, height=330), views=["step"])
+
+    def _compute(self, values: Values) -> _Laws:
+        law = exact_distribution(self._model.replace(**values["params"]), values["n"])
+        truth, runs = with_free_means(law), min(_RUNS, _MOST_SIMULATED // law.n)
+        simulated = pd.DataFrame(columns=list(truth.params), dtype=float)
+        if runs >= _FEWEST_RUNS:
+            with suppress(EstimationError):
+                simulated = simulation_study(
+                    truth, law.n, methods=[], runs=runs, rng=values["seed"], progress=False
+                ).run_estimates
+        return _Laws(law, simulated)
+
+    def _simulated(self, result: _Laws) -> Floats:
+        return result.simulated.iloc[:, self.controls["step"].value - 1].to_numpy()
+
+    def _draw(self, result: _Laws, left: Axes, right: Axes) -> None:
+        options = {"step": self.controls["step"].value, "simulated": self._simulated(result)}
+        estimator_distribution(result.exact, ax=left, **options)
+        estimator_distribution(result.exact, cumulative=True, ax=right, **options)
+        style.shared_legend(left, right)
+
+    def _describe(self, result: _Laws) -> Iterator[Parts]:
+        law, step, seen = result.exact, self.controls["step"].value, self._simulated(result)
+        mean, error = law._means[step - 1], normal_error(law, step)
+        edges = mean + 1.96 * error * np.array([-1, 1])
+        below = {"Exact": law.cdf(edges, step=step)}
+        if seen.size:
+            below[f"{seen.size:,} simulated tests"] = (seen[:, None] <= edges).mean(axis=0)
+        if error:
+            below["Normal curve"] = np.array([0.025, 0.975])
+        table = pd.DataFrame(
+            [(f"{low:.3f}", f"{1 - high:.3f}") for low, high in below.values()],
+            index=list(below),
+            columns=[f"estimate ≤ {short(edges[0])}", f"estimate > {short(edges[1])}"],
+        )
+        said = f"Given A, a failure in every step, with P(A) = {law.chance_of_estimates:.4f}."
+        yield "The chance of lying over 1.96 standard errors from the truth", table, [said]
+
+
+class _Trial(NamedTuple):
+    mean: float
+    tail: float
+    interval: Interval
+
+
+class ExactLimitPanel(Panel):
+    """Slide a supposed mean until the observed estimate is in its tail: that is the exact limit.
+
+    ``result.tail`` is the chance of an estimate above the observed one if the step's mean were
+    ``result.mean``, and ``result.interval`` is the exact interval.
+
+    Parameters
+    ----------
+    sample, family
+        As in `fit`: geometric or exponential lives in one or two steps, with every unit watched.
+        By default the example of Arefi and Razmkhah.
+    step
+        Whose mean to slide, counted from 1.
+    """
+
+    def __init__(
+        self, sample: Sample | None = None, family: str = "geometric", *, step: int = 1
+    ) -> None:
+        step = checks.whole(step, "step")
+        self._fit, means, _ = tail_view(choices.samples_or_example(sample), family, step)
+        self._step, self._name = step, f"theta{step}"
+        self._intervals: dict[float, Interval] = {}
+        unit = self._fit.sample.plan.time_unit
+        slider = Slider(
+            self._name + (f" [{unit}]" if unit else ""),
+            self._fit.params[self._name],
+            self._fit._structure.family.least_scale or None,
+            log=True,
+            span=choices.inside(means[0], means[-1]),
+        )
+        controls = {
+            "mean": slider,
+            "level": level(),
+            "lower": button("Go to the lower limit"),
+            "upper": button("Go to the upper limit"),
+        }
+        super().__init__(controls, Canvas(1, 2, height=330))
+
+    def _interval(self) -> Interval:
+        level = self.controls["level"].value
+        if level not in self._intervals:
+            found = every_interval(self._fit, self._name, ["exact"], [level], resamples=0, rng=0)
+            self._intervals[level] = found._of(self._name, level)["exact"]
+        return self._intervals[level]
+
+    def _changed(self, name: str) -> None:
+        if name in ("lower", "upper"):
+            slider, limit = self.controls["mean"], self._interval()[name == "upper"]
+            least = self._fit._structure.family.least_scale
+            slider.value = slider.max if limit == np.inf else limit if limit > least else slider.min
+
+    def _compute(self, values: Values) -> _Trial:
+        (tail,) = upper_tails(self._fit, self._step, [values["mean"]]).tolist()
+        return _Trial(values["mean"], tail, self._interval())
+
+    def _draw(self, result: _Trial, left: Axes, right: Axes) -> None:
+        sample, family, step = self._fit.sample, self._fit.model.family, self._step
+        exact_tail(sample, family, result.mean, step=step, ax=left)
+        level = result.interval.level
+        tail_curve(sample, family, step=step, level=level, mean=result.mean, ax=right)
+        style.shared_legend(left, right)
+
+    def _describe(self, result: _Trial) -> Iterator[Parts | Shown]:
+        (low, high), unit = result.interval, result.interval.unit
+        miss = (1 - result.interval.level) / 2
+        if result.mean in (low, high):
+            verdict = f"This is the {'lower' if result.mean == low else 'upper'} limit."
+        elif result.mean < low:
+            verdict = f"That is under {miss:.4g}, so this mean is too small."
+        elif result.mean > high:
+            verdict = f"That is over {1 - miss:.4g}, so this mean is too large."
+        else:
+            verdict = "This mean is inside the interval."
+        observed = with_unit(self._fit.params[self._name], unit)
+        said = (
+            f"If {self._name} were {with_unit(result.mean, unit)}, the chance of an estimate above "
+            f"the observed {observed} would be {result.tail:.4f}. {verdict}"
+        )
+        yield "", None, [said]
+        yield result.interval
