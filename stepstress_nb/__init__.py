@@ -11,7 +11,7 @@ from ._version import __version__
 from .data.datasets import load_dataset
 from .data.errors import DataError, DegenerateDataWarning, EstimationError
 from .data.files.plans import read_plan
-from .data.files.samples import read_sample
+from .data.files.samples import read_sample, read_samples, write_samples
 from .data.plan import Plan
 from .data.sample import Sample
 from .data.stresses import Ramp
@@ -93,10 +93,12 @@ __all__ = [
     "ratio_test",
     "read_plan",
     "read_sample",
+    "read_samples",
     "reliability",
     "residuals",
     "simulation_study",
     "units_needed",
     "widgets",
     "write_report",
+    "write_samples",
 ]

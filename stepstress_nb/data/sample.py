@@ -15,6 +15,7 @@ from .checks import Flags, Floats, Ints, show
 from .columns import Cause
 from .display import Parts, Shown
 from .errors import DataError
+from .files import saved
 from .plan import Plan, require_plan
 from .sizes import MAX_UNITS
 
@@ -217,10 +218,9 @@ class Sample(Shown):
         """Save the sample with its plan, so that `read_sample` needs no other argument.
 
         Without `path`, the text is returned. A failed write leaves an existing file as it was.
+        `write_samples` saves several groups as one file.
         """
-        from .files.saved import write_sample  # that module builds Samples, so it imports this one
-
-        return write_sample(self, path)
+        return saved.write([self._saved()], path)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sample):
@@ -256,6 +256,10 @@ class Sample(Shown):
         for row, count in zip(rows, self.counts.tolist(), strict=True):
             tally[row] += count
         return tally
+
+    def _saved(self) -> saved.Group:
+        about = {key: getattr(self, key) for key in ("name", "source", "simulated", "notes")}
+        return saved.Group(self.plan, about, self.to_frame())
 
     def _with(self, **changes: Any) -> "Sample":
         """A copy with some of the arguments changed."""

@@ -56,7 +56,10 @@ def read_plan(
     """
     grid = load(fetch(source)[0], _suits, sheet=sheet, decimal=decimal, encoding=encoding)
     if is_saved(grid):
-        return saved_table(grid)[1]["plan"]
+        plans = {group["plan"] for group in saved_table(grid)[1]}
+        if len(plans) > 1:
+            raise DataError(f"The file holds {len(plans)} plans. Open it with read_samples.")
+        return plans.pop()
     given = {"stress": stress, "duration": duration, "end": end}
     named = {option: name for option, name in given.items() if name not in (None, False)}
     table = find_table(grid, {"stress"}, list(named.values()), decimal)

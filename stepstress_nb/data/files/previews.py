@@ -48,12 +48,14 @@ def preview(
         _show(found, [f"column {at + 1}" for at in range(width)], grid.rows[:rows])
         if saved := is_saved(grid):
             table, settings = saved_table(grid)
-            found.plan = settings["plan"]
+            found.plan = settings[0]["plan"]
         else:
             table = layout.sample_table(grid, {}, decimal)
         _show(found, table.names, [grid.rows[row] for row in table.body[:rows]])
         columns = {
-            name: table.names.index(name) for name in HEADER if saved and name in table.names
+            name: table.names.index(name)
+            for name in (*HEADER, "cause")
+            if saved and name in table.names
         }
         try:
             if not saved:

@@ -1,12 +1,13 @@
 """Read a sample from a file, pasted text or a DataFrame."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from .. import checks
 from ..errors import DataError
 from ..plan import Plan, require_plan
 from ..sample import Sample
-from . import layout
+from . import layout, saved
 from .grid import Grid
 from .plans import read_plan
 from .restore import is_saved, restore
@@ -100,6 +101,46 @@ def read_sample(
     )
 
 
+def read_samples(source: Source, **options: Any) -> list[Sample]:
+    """Read a file that may hold several groups, as a list with one Sample for each.
+
+    The arguments are those of `read_sample`.
+    """
+    content, _ = fetch(source)
+    if not options and is_saved(
+        grid := load(content, suits, sheet=None, decimal=None, encoding=None)
+    ):
+        return restore(grid)
+    return [read_sample(content, **options)]
+
+
+def write_samples(samples: Iterable[Sample], path: saved.Target = None) -> str | None:
+    """Save several groups, each with its plan, as one CSV file that `read_samples` opens.
+
+    Parameters
+    ----------
+    samples
+        The groups, in the order in which they are to come back.
+    path
+        A path, or a file opened for text. A failed write leaves an existing file as it was.
+
+    Returns
+    -------
+    str or None
+        The text of the file, if there is no `path`.
+
+    Examples
+    --------
+    >>> groups = [Sample([4, 7], Plan([], 10, [stress]), n=5) for stress in (85, 125)]
+    >>> read_samples(write_samples(groups)) == groups
+    True
+    """
+    groups = checks.several(samples)
+    if not groups or not all(isinstance(group, Sample) for group in groups):
+        raise DataError("Give a list of one or more Samples, as in write_samples(samples, path).")
+    return saved.write([group._saved() for group in groups], path)
+
+
 def suits(grid: Grid) -> bool:
     return is_saved(grid) or layout.suits(grid)
 
@@ -115,7 +156,9 @@ def _as_plan(plan: Any) -> Plan:
 
 def _saved(grid: Grid, plan: Plan | None, n: int | None, options: dict[str, Any]) -> Sample:
     """A saved sample, if no argument contradicts it."""
-    sample = restore(grid)
+    sample, *others = restore(grid)
+    if others:
+        raise DataError(f"The file holds {len(others) + 1} groups. Open it with read_samples.")
     if plan is not None and plan != sample.plan:
         own, given = sample.plan._arguments(), plan._arguments()
         differences = [

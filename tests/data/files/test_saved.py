@@ -10,7 +10,7 @@ import pytest
 
 import stepstress_nb as ss
 
-# Every release must read this file as it stands. Never write it again.
+# Every release must read the version files as they stand. Never write them again.
 VERSION_1 = Path(__file__).with_name("version_1.csv")
 SAMPLE = ss.Sample(
     [0.1 + 0.2, 2.5, 2.5, 5, 5, 7.5],
@@ -34,8 +34,61 @@ SAMPLE = ss.Sample(
 )
 
 
+VERSION_2 = Path(__file__).with_name("version_2.csv")
+HUMID = ss.Plan(
+    [4.5],
+    30,
+    {"temperature": [ss.Ramp(-40, 85.5), 110], "=RH; 1,2": [60, ss.Ramp(60, 85)]},
+    stress_unit={"=RH; 1,2": "%"},
+    use_stress={"temperature": 40, "=RH; 1,2": 50.5},
+    period=12,
+)
+LOGGED = ss.Plan.from_log([0, 1.5, 1.5, 9], {"V": [0, 2.5, 3, -1], "T": [1, 2, 3, 4]}, period=10)
+GROUPS = [
+    ss.Sample(
+        [1.5, 7, 8, 20],
+        HUMID,
+        failed=[1, 1, 1, 0],
+        after=[0, 7, 2.25, 20],
+        entered=[0, 3.5, 1, 0],
+        serials=["007", "=A1", None, "1E5"],
+        name="humid",
+    ),
+    SAMPLE,
+    ss.Sample([3], HUMID, n=4),
+    ss.Sample([2.5, 14], LOGGED, failed=[1, 0]),
+    ss.Sample([1], ss.Plan.from_log([0, 2], [20, 30.5], stress_unit="C", use_stress=5), n=2),
+    ss.Sample([1], ss.Plan([], stress_unit="V", use_stress=5)),
+]
+
+
 def whole(sample):
-    return sample, sample.causes, sample.name, sample.source, sample.simulated, sample.notes
+    about = sample.name, sample.source, sample.simulated, sample.notes
+    return sample, sample.causes, sample.serials, *about
+
+
+def test_the_version_2_file():
+    assert list(map(whole, ss.read_samples(VERSION_2))) == list(map(whole, GROUPS))
+
+
+@pytest.mark.parametrize("sample", GROUPS)
+def test_each_kind_of_sample_alone(sample):
+    assert whole(ss.read_sample(sample.to_csv())) == whole(sample)
+    assert ss.read_plan(sample.to_csv()) == sample.plan
+
+
+def test_several_groups_are_never_taken_for_one():
+    for read in ss.read_sample, ss.read_plan:
+        with pytest.raises(ss.DataError, match="read_samples"):
+            read(VERSION_2)
+
+
+def test_a_lost_reading_or_group_is_noticed():
+    text = ss.write_samples(GROUPS)
+    for line in "# at,1.5,3,3\n", "# group,3\n", "# stress_name,T\n", "3,failed,1,,,,,3\n":
+        assert line in text
+        with pytest.raises(ss.DataError):
+            ss.read_samples(text.replace(line, ""))
 
 
 def test_the_version_1_file():
@@ -64,6 +117,7 @@ def test_random_samples_come_back_whole():
             failed=rng.random(6) < 0.8,
             counts=rng.integers(1, 2000, 6),
             causes=[text(), text(), text(), -3, 10**15, None],
+            serials=[text() for _ in times],
             name=text(),
             source=text(),
             simulated=[True, False, None][rng.integers(3)],
@@ -78,10 +132,11 @@ def test_random_samples_come_back_whole():
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252", "utf-16"])
 def test_after_a_spreadsheet_saved_it_again(separator, mark, encoding):
     writer = csv.writer(file := io.StringIO(), delimiter=separator)
-    for row in csv.reader(io.StringIO(SAMPLE.to_csv())):
+    for row in csv.reader(io.StringIO(ss.write_samples(GROUPS))):
         cells = [c.replace(".", mark) if re.fullmatch(r"[-\d.]+", c) else c for c in row]
-        writer.writerow([*cells, *[""] * 6][:6])
-    assert whole(ss.read_sample(file.getvalue().encode(encoding))) == whole(SAMPLE)
+        writer.writerow([*cells, *[""] * 9][:9])
+    found = ss.read_samples(file.getvalue().encode(encoding))
+    assert list(map(whole, found)) == list(map(whole, GROUPS))
 
 
 def test_after_a_converter_changed_the_table_and_copied_the_comments():
@@ -108,7 +163,7 @@ def test_every_truncation_and_lost_row_is_noticed():
 
 def test_a_newer_version():
     with pytest.raises(ss.DataError, match="upgrade"):
-        ss.read_sample(SAMPLE.to_csv().replace("format,1", "format,2"))
+        ss.read_sample(SAMPLE.to_csv().replace("format,2", "format,3"))
 
 
 def test_arguments_that_contradict_the_file():
