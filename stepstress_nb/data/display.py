@@ -18,6 +18,16 @@ def with_unit(value: float, unit: str | None) -> str:
     return f"{format_number(value)} {'× ' if unit[0].isdigit() else ''}{unit}"
 
 
+def titled(name: str, unit: str | None) -> str:
+    """For a column, an axis or a control: "Time [h]"."""
+    return f"{name} [{unit}]" if unit else name
+
+
+def significant(value: float, digits: int = 15) -> float:
+    """Rounded to these digits. The default drops rounding error: 0.1 + 0.2 becomes 0.3."""
+    return float(f"{value:.{digits}g}")
+
+
 def _cells(table: pd.DataFrame) -> pd.DataFrame:
     def text(value: object) -> str:
         if pd.isna(value):

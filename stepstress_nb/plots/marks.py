@@ -83,3 +83,12 @@ def mark_values(ax: Axes, estimate: float | None, truth: float | None) -> list[f
             drawn.append(checks.number(value, f"The {name.lower()}"))
             ax.axvline(drawn[-1], color=colour, linestyle=line, linewidth=1.2, label=name)
     return drawn
+
+
+def banded(
+    ax: Axes, x: Any, y: Any, band: tuple, names: tuple[str, str], *, stairs: bool, **look: Any
+) -> None:
+    """A curve in its band (x, low, high). Whole cycles that the eye can count make stairs."""
+    ax.plot(x, y, drawstyle="steps-post" if stairs else "default", label=names[0], **look)
+    at, low, high = band
+    ax.fill_between(at, low, high, step="post" if stairs else None, label=names[1], **style.BAND)

@@ -1,16 +1,15 @@
 """What every picture shares: colours with fixed roles, labels, the legend and the Axes."""
 
 import io
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.legend import Legend
 from matplotlib.transforms import ScaledTranslation
 
+from ..data.display import titled
 from ..data.errors import DataError
 from ..data.plan import Plan
 
@@ -24,9 +23,13 @@ FIT = BLUE
 TRUTH = VERMILION
 GUIDE = "#777777"
 BAND: dict[str, Any] = {"color": SKY, "alpha": 0.3, "linewidth": 0}
+#: A line to read values against.
+RULE: dict[str, Any] = {"color": GUIDE, "linestyle": "--", "linewidth": 1}
+#: A marker that stands on the x axis.
+ON_AXIS: dict[str, Any] = {"color": DATA, "clip_on": False, "in_layout": False, "zorder": 3}
 
-# Marks a legend that cannot cover data, which lets a panel keep it in its background.
-LEGEND_BELOW = "legend-below"
+
+_LOOKS = ("color", "facecolor", "edgecolor", "markerfacecolor", "linestyle", "marker", "alpha")
 
 
 class _Figure(Figure):
@@ -70,6 +73,12 @@ def step_colour(index: int) -> str:
     return SERIES[index % len(SERIES)]
 
 
+def step_look(step: int, steps: int) -> dict[str, Any]:
+    """A step's colour and name. With more steps than colours, a legend would tell nothing."""
+    name = f"Step {step + 1}" if steps <= len(SERIES) else None
+    return {"color": step_colour(step), "label": name}
+
+
 def literal(text: object) -> str:
     """A user's text, which matplotlib must not read as mathematics."""
     return str(text).replace("$", r"\$")
@@ -81,7 +90,7 @@ def label(name: str, unit: str | None = None) -> str:
     >>> label("Time", "100 h")
     'Time [100 h]'
     """
-    return f"{name} [{literal(unit)}]" if unit else name
+    return titled(name, unit and literal(unit))
 
 
 def time_label(plan: Plan, *, cycles: bool = False) -> str:
@@ -99,67 +108,48 @@ def mark_changes(ax: Axes, plan: Plan, *, end: bool = True) -> None:
         )
 
 
+def finish(ax: Axes, title: str = "", **settings: Any) -> Axes:
+    """Apply the settings of `Axes.set`, and add the title and the legend. Every plot ends here."""
+    ax.set(**settings)
+    if title:
+        ax.set_title(title, fontsize=10)
+    legend(ax)
+    return ax
+
+
 def legend(ax: Axes) -> None:
     """A legend under the axis label, where it hides no data, in as many columns as fit."""
-    handles, labels = ax.get_legend_handles_labels()
-    if not labels:
-        return
     figure, cell = ax.figure, ax.get_subplotspec()
+    if isinstance(figure, SharedLegendFigure) or not (labels := ax.get_legend_handles_labels()[1]):
+        return
     # The grid cell, unlike the Axes, has the same width before and after the layout.
     share = len(cell.colspan) / cell.get_gridspec().ncols if cell else ax.get_position().width
     look = _legend_look(labels, share * figure.bbox.width / figure.dpi)
-
-    def make() -> Legend:
-        below = ax.transAxes + ScaledTranslation(0, -0.42, figure.dpi_scale_trans)
-        return ax.legend(
-            handles,
-            labels,
-            loc="upper center",
-            bbox_to_anchor=(0.5, 0),
-            bbox_transform=below,
-            **look,
-        )
-
-    ax.legend_ = _reused(ax, (legend_entries(handles, labels), look), make)
+    below = ax.transAxes + ScaledTranslation(0, -0.42, figure.dpi_scale_trans)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, **look)
 
 
-def shared_legend(*each: Axes) -> None:
-    """One legend across the foot of a panel's figure, in place of those of these Axes."""
-    entries: dict[str, Any] = {}
-    for ax in each:
-        for handle, name in zip(*ax.get_legend_handles_labels(), strict=True):
-            entries.setdefault(name, handle)
-        ax.legend_ = None
-    if entries:
-        figure = each[0].figure
-        look = _legend_look(list(entries), figure.bbox.width / figure.dpi)
-        make = partial(figure.legend, entries.values(), entries, loc="outside lower center", **look)
-        figure.legends = [_reused(figure, (legend_entries(entries.values(), entries), look), make)]
+class SharedLegendFigure(Figure):
+    """A panel's figure, with one legend across its foot in place of one for each Axes."""
 
+    #: The name and the look of each entry, in a form that can be compared.
+    entries: Sequence[tuple[str, str]] = ()
 
-def legend_entries(handles: Iterable[Any], labels: Iterable[str]) -> list[tuple[str, str]]:
-    """What a legend shows, in a form that can be compared."""
-    looks = ("color", "facecolor", "edgecolor", "markerfacecolor", "linestyle", "marker", "alpha")
-    return [
-        (text, str([type(handle), *(getattr(handle, f"get_{look}", str)() for look in looks)]))
-        for handle, text in zip(handles, labels, strict=True)
-    ]
-
-
-def keep_legends(figure: Figure) -> None:
-    """From now on, reuse this figure's legends. Making one is a fifth of a panel's update."""
-    vars(figure)["_kept_legends"] = {}
-
-
-def _reused(owner: Any, key: object, make: Callable[[], Legend]) -> Legend:
-    """The owner's last legend, if its figure keeps them and it shows the same."""
-    kept = vars(owner.figure).get("_kept_legends", {})
-    last_key, found = kept.get(owner, (None, None))
-    if key != last_key:
-        found = make()
-        found.set_gid(LEGEND_BELOW)
-        kept[owner] = key, found
-    return found
+    def update_legend(self) -> None:
+        """Making a legend is a fifth of a panel's update, so one that still holds is kept."""
+        handles: dict[str, Any] = {}
+        for ax in self.axes:
+            for handle, name in zip(*ax.get_legend_handles_labels(), strict=True):
+                handles.setdefault(name, handle)
+        entries = [
+            (name, str([type(handle), *(getattr(handle, f"get_{k}", str)() for k in _LOOKS)]))
+            for name, handle in handles.items()
+        ]
+        if entries != self.entries or not self.legends:
+            self.entries, self.legends = entries, []
+            if handles:
+                look = _legend_look(list(handles), self.bbox.width / self.dpi)
+                self.legend(handles.values(), handles, loc="outside lower center", **look)
 
 
 def _legend_look(labels: list[str], inches: float) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from .._version import __version__
 from ..data.checks import show
 from ..data.columns import Cause
+from ..data.display import titled
 from ..data.sample import Sample
 from ..inference.fit_result import Fit
 from ..inference.intervals.methods import METHODS
@@ -118,8 +119,7 @@ def settings(report: Report, confidence: Confidence) -> None:
 def rows(report: Report, fit: Fit) -> None:
     report.heading("The recorded times")
     for number, sample in enumerate(fit.samples, 1):
-        unit = f" [{sample.plan.time_unit}]" if sample.plan.time_unit else ""
-        report.heading(f"{_group(fit, number)}Time{unit} and state", 3)
+        report.heading(f"{_group(fit, number)}{titled('Time', sample.plan.time_unit)} and state", 3)
         size = sample.times.size
         if size <= _MOST_LISTED:
             report.rows(_row(count, *alike) for alike, count in sample._tally().items())

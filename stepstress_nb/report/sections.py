@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.checks import show
-from ..data.display import format_number, with_unit
+from ..data.display import format_number, titled, with_unit
 from ..data.errors import DataError, EstimationError
 from ..inference.diagnostics.comparison import goodness_of_fit
 from ..inference.fit import fit as fit_family
@@ -209,7 +209,7 @@ def _families(report: Report, analysis: Analysis) -> None:
         name: fit_family(fit.samples, name, relation=fit.model.relation).estimate(asked)
         for name in ranked
     }
-    frame[target.label + (f" [{target.unit}]" if target.unit else "")] = pd.Series(lives)
+    frame[titled(target.label, target.unit)] = pd.Series(lives)
     headings = {"loglik": "log-likelihood", "aic": "AIC", "delta_aic": "ΔAIC", "aicc": "AICc"}
     report.table(title, frame.rename(columns=headings | {"bic": "BIC"}), notes)
 

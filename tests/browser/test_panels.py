@@ -26,7 +26,9 @@ class Counter(JobPanel):
         yield "", None, [f"Found {result}"]
 
 save = Download("Save")
-Counter({"x": Slider("x", 1, 0, 5, whole=True)}, Canvas(), start=False, footer=[save])
+panel = Counter({"x": Slider("x", 1, 0, 5, whole=True)}, Canvas())
+panel.children += (save,)
+panel
 """
 
 
@@ -44,7 +46,6 @@ def test_a_slider_changes_the_picture_and_the_numbers(lab, page):
 def test_background_work_reports_downloads_and_cancels(lab, page):
     with lab.run(page, lab.write("job.ipynb", COUNTER)):
         panel = page.locator(PANEL)
-        panel.get_by_role("button", name="Run").click()
         expect(panel).to_contain_text("Found 1", timeout=60_000)
         with page.expect_download() as download:
             panel.get_by_text("Save").click()

@@ -16,7 +16,6 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import stepstress_nb as ss
-from stepstress_nb.plots import style
 from stepstress_nb.widgets.base import Canvas, Download, JobPanel, Panel, PlanTimes, Slider, level
 from tests.support.figures import assert_readable
 from tests.support.panels import assert_matches_full_draw, drive
@@ -26,7 +25,6 @@ def line(height, name="Line"):
     def draw(ax):
         ax.plot([0, 1], [0, height], label=name)
         ax.set(xlabel="x", ylabel="y", title=f"Height {height}")
-        style.legend(ax)
 
     return draw
 
@@ -34,11 +32,8 @@ def line(height, name="Line"):
 class Line(Panel):
     def __init__(self):
         self.computed = 0
-        self.download = Download("Save")
         controls = {"height": Slider("Height", 2, 0, 10), "plan": PlanTimes(ss.Plan([1, 2], 3))}
-        super().__init__(
-            controls | {"level": level()}, Canvas(), views=["level"], footer=[self.download]
-        )
+        super().__init__(controls | {"level": level()}, Canvas(), views=["level"])
 
     def _compute(self, values):
         self.computed += 1
@@ -50,7 +45,6 @@ class Line(Panel):
         line(result)(ax)
 
     def _describe(self, result):
-        self.download.offer('a"b.txt', str(result))
         return [("", None, [f"Level {self.controls['level'].value}"])]
 
 
@@ -70,22 +64,14 @@ def test_any_sequence_of_pictures_matches_matplotlibs_full_draw():
     pictures = [
         line(1),
         line(1, "Another name"),
-        lambda ax: (line(1)(ax), style.shared_legend(ax)),
-        lambda ax: (line(1, "Shared")(ax), style.shared_legend(ax)),
         line(123456),
         line(1e-7),
         lambda ax: (line(5)(ax), ax.set_xticks([0, 1], ["no", "yes"])),
         line(5),
-        lambda ax: ax.bar(["a", "b"], [1, 2]),
         lambda ax: ax.semilogy([1, 2], [1, 1e4]),
         lambda ax: ax.semilogy([1, 2], [1, 1e6]),
-        lambda ax: ax.figure.colorbar(ax.contourf(np.eye(3)), ax=ax),
-        lambda ax: ax.contourf(np.eye(4)),
-        lambda ax: ax.contourf(np.eye(3)),
         lambda ax: ax.boxplot([[1, 2, 3], [2, 5, 9]]),
         lambda ax: ax.errorbar([1, 2], [1, 2], 0.3),
-        lambda ax: (ax.scatter([1, 2], [1, 2], label="Inside"), ax.legend()),
-        lambda ax: ax.twinx().plot([1, 2]),
         line(1),
     ]
     canvas = Canvas()
@@ -134,7 +120,6 @@ def test_typing_widens_a_derived_range_but_not_a_firm_one():
         assert slider.min <= value <= slider.max
 
 
-@pytest.mark.parametrize("end", [True, False])
 @pytest.mark.parametrize(
     ("plan", "whole"),
     [
@@ -144,8 +129,8 @@ def test_typing_widens_a_derived_range_but_not_a_firm_one():
         (ss.Plan([3, 1e9], 1.5e9, inspection_times=[3, 5e8]), False),
     ],
 )
-def test_plan_times_never_cross(plan, whole, end):
-    times, rng = PlanTimes(plan, whole=whole, end=end), np.random.default_rng(0)
+def test_plan_times_never_cross(plan, whole):
+    times, rng = PlanTimes(plan, whole=whole), np.random.default_rng(0)
     assert times.value == plan
     sliders = list(times.controls.values())
     for _ in range(100):
@@ -173,11 +158,17 @@ def test_an_error_replaces_all_of_the_old_result_and_the_panel_recovers(height, 
     panel.controls["height"].value = height
     assert message in panel._message.value
     assert panel.result is None and not panel._canvas.value and not panel._notes.value
-    assert "href" not in panel.download.value
     panel.controls["height"].value = 9
     assert (panel.result, panel.error, panel._message.value) == (0.5, None, "")
-    name, data = re.search(r'download="(.*)" href=".*,(\S*)"', panel.download.value).groups()
+
+
+def test_a_download_escapes_its_name_and_can_be_withdrawn():
+    download = Download("Save")
+    download.offer('a"b.txt', "0.5")
+    name, data = re.search(r'download="(.*)" href=".*,(\S*)"', download.value).groups()
     assert (name, base64.b64decode(data)) == ("a&quot;b.txt", b"0.5")
+    download.withdraw()
+    assert "href" not in download.value
 
 
 def test_a_reader_without_a_kernel_gets_a_small_picture_and_the_text():
@@ -202,7 +193,7 @@ class Slow(JobPanel):
     def __init__(self, **options):
         self.started, self.release = threading.Event(), threading.Event()
         self.presented = []
-        super().__init__({"x": w.IntSlider(1)}, **options)
+        super().__init__({"x": w.IntSlider(1)}, Canvas(), **options)
 
     def _work(self, values, progress, cancel):
         progress(1, 4)
@@ -228,11 +219,11 @@ def test_work_for_old_settings_is_never_shown_even_if_it_finishes():
 
 
 def test_cancel_answers_at_once_and_run_starts_again():
-    panel = Slow(start=False)
+    panel = Slow()
+    assert panel.started.wait(20)
     panel.controls["x"].value = 2
     assert "Press Run" in panel._message.value and not panel._job.running
     panel.controls["run"].click()
-    assert panel.started.wait(20)
     with pytest.raises(TimeoutError):
         panel.wait(0.01)
     panel.controls["cancel"].click()

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ...data import checks
 from ...data.checks import Floats
 from ...models.model import Model, require_model
-from .. import style
+from .. import marks, style
 from ..ticks import time_axis
 
 _MOST_STEMS = 60
@@ -71,9 +71,7 @@ def _curve(
     for step, (start, end) in enumerate(zip(plan.starts, ends, strict=True)):
         if start >= end:
             break
-        # Beyond this many steps the colours repeat, and a legend would tell nothing.
-        label = f"Step {step + 1}" if plan.steps <= len(style.SERIES) else None
-        colour = style.step_colour(step)
+        look = style.step_look(step, plan.steps)
         if discrete:
             cycles = int(end - start)
             times = np.linspace(start + 1, start + cycles, min(cycles, _POINTS)).round()
@@ -83,21 +81,11 @@ def _curve(
             times[0] = np.nextafter(start, end) if start else times[1] / 2
         values = function(times)
         if discrete and until <= _MOST_STEMS:
-            gaps = np.full(times.size, np.nan)
-            stems = np.column_stack([0 * values, values, gaps]).ravel()
+            heights, at = marks.segments(0, values, times)
             size = 4 if until <= _MOST_STEMS / 2 else 2.5
-            ax.plot(
-                times.repeat(3),
-                stems,
-                "o-",
-                markevery=(1, 3),
-                color=colour,
-                linewidth=1,
-                markersize=size,
-                label=label,
-            )
+            ax.plot(at, heights, "o-", markevery=(1, 3), linewidth=1, markersize=size, **look)
         else:
-            ax.plot(times, values, color=colour, linewidth=2, label=label)
+            ax.plot(times, values, linewidth=2, **look)
     style.mark_changes(ax, plan)
     time_axis(ax, style.time_label(plan, cycles=discrete), until + 0.5 * discrete, whole=discrete)
     ax.set_ylim(0, 1.08 * max(ax.dataLim.y1, 0) or 1)

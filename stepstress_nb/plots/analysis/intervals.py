@@ -74,10 +74,8 @@ def intervals(
     few_ticks(ax.xaxis)
     ax.set_xlim(left, right)
     ax.set_xlabel(marks.quantity_label(known[0].quantity, known[0].unit) if known else "Value")
-    if len({each.level for each in known}) == 1:
-        marks.title(ax, f"{show(100 * known[0].level)}% intervals")
-    style.legend(ax)
-    return ax
+    levels = {each.level for each in known}
+    return style.finish(ax, f"{show(100 * levels.pop())}% intervals" if len(levels) == 1 else "")
 
 
 def _rows(found: object) -> tuple[list[str], list[object], np.ndarray]:
@@ -155,9 +153,7 @@ def bootstrap(
     ax.set(xlim=(left, right), ylim=(0, 1.18 * top), ylabel="Resamples")
     ax.set_xlabel(marks.quantity_label(name, interval.unit if interval else None))
     few_ticks(ax.xaxis)
-    marks.title(ax, words)
-    style.legend(ax)
-    return ax
+    return style.finish(ax, words)
 
 
 def _edges(values: np.ndarray) -> np.ndarray:
@@ -191,10 +187,8 @@ def likelihood_profile(
     >>> fit = ss.fit(ss.load_dataset("geometric_example"), "geometric")
     >>> ax = ss.plots.likelihood_profile(fit, "theta1")
     """
-    target, level = (
-        bind(require_fit(result)._structure, quantity),
-        checks.probability(level, "level"),
-    )
+    target = bind(require_fit(result)._structure, quantity)
+    level = checks.probability(level, "level")
     cut = -(ndtri((1 + level) / 2) ** 2) / 2
     curves, ax = _curves(result, quantity), style.axes(ax)
     heights = -(np.concatenate([_DEVIATES[::-1], [0], _DEVIATES]) ** 2) / 2
@@ -203,7 +197,7 @@ def likelihood_profile(
         look = marks.method_look(name)
         ax.plot(values, heights, color=look["color"], linewidth=2, label=words)
         ax.plot(ends, [cut, cut], linestyle="", markersize=7, zorder=3, **look)
-    ax.axhline(cut, color=style.GUIDE, linestyle="--", linewidth=1, label="Cut for this level")
+    ax.axhline(cut, label="Cut for this level", **style.RULE)
     marks.mark_values(ax, result.estimate(quantity), None)
     # With few failures one side falls so slowly that all of it would squeeze the peak.
     near = curves[:, heights > -2.5]
@@ -211,8 +205,7 @@ def likelihood_profile(
     ax.set_xlabel(marks.quantity_label(target.label, target.unit))
     ax.set_ylabel("Log-likelihood less its maximum")
     few_ticks(ax.xaxis)
-    style.legend(ax)
-    return ax
+    return style.finish(ax)
 
 
 @lru_cache(maxsize=4)

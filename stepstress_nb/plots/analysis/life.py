@@ -125,9 +125,7 @@ def prepare_life_stress(
         ax.set_xlabel("Step" if numbered else style.label("Stress", structure.stress_unit))
         name = "Mean life" if fraction is None else f"B{show(100 * fraction)} life"
         unit = structure.time_unit or ("cycles" if structure.family.discrete else None)
-        ax.set_ylabel(style.label(name, unit))
-        style.legend(ax)
-        return ax
+        return style.finish(ax, ylabel=style.label(name, unit))
 
     return draw
 
@@ -203,22 +201,9 @@ def prepare_reliability(
 
     def draw(ax: Axes | None) -> Axes:
         ax, stairs = style.axes(ax), discrete and until <= 2 * BAND_POINTS
-        ax.plot(
-            fine,
-            np.exp(-life.cumulative_hazard(fine)[0]),
-            drawstyle="steps-post" if stairs else "default",
-            color=style.FIT,
-            linewidth=2,
-            label="Fit",
-        )
-        ax.fill_between(
-            times,
-            band.low,
-            band.high,
-            step="post" if stairs else None,
-            label=band.name,
-            **style.BAND,
-        )
+        curve, limits = np.exp(-life.cumulative_hazard(fine)[0]), (times, band.low, band.high)
+        look = {"color": style.FIT, "linewidth": 2}
+        marks.banded(ax, fine, curve, limits, ("Fit", band.name), stairs=stairs, **look)
         style.mark_changes(ax, life.plan, end=False)
         unit = structure.time_unit or life.plan.time_unit or ("cycles" if discrete else None)
         time_axis(ax, style.label("Time", unit), until, whole=discrete)
@@ -228,9 +213,7 @@ def prepare_reliability(
         ax.set_ylim(1 - depth, 1 + 0.03 * depth)
         ax.ticklabel_format(axis="y", useOffset=False)
         ax.set_ylabel("Reliability")
-        marks.title(ax, f"Reliability {name_level(result, where, wanted[-1])}")
-        style.legend(ax)
-        return ax
+        return style.finish(ax, f"Reliability {name_level(result, where, wanted[-1])}")
 
     return draw
 

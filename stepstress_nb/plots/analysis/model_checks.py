@@ -13,7 +13,7 @@ from ...inference.life import life_at, plotting_positions, use_level
 from ...models.binding import level_words
 from ...models.damage import Exposure
 from ...models.quantities import mean_life, reliability
-from .. import marks, style
+from .. import style
 from ..parts import BAND_POINTS, Confidence, Drawing, name_level, thin
 from ..ticks import log_axis
 
@@ -90,9 +90,7 @@ def prepare_probability(
         ax.set_xlabel(style.label("Equivalent time", unit))
         ax.set_ylabel("Failed [%]")
         words = name_level(result, where, mean_life(**where))
-        marks.title(ax, f"{life.family.name.capitalize()} {words}")
-        style.legend(ax)
-        return ax
+        return style.finish(ax, f"{life.family.name.capitalize()} {words}")
 
     return draw
 
@@ -115,10 +113,7 @@ def residuals(result: Fit, *, ax: Axes | None = None) -> Axes:
     top = 1.06 * (points[["fitted", "observed"]].to_numpy().max(initial=0) or 1)
     ax.plot([0, top], [0, top], color=style.DATA, label="Fit")
     ax.set(xlim=(0, top), ylim=(0, top))
-    ax.set_xlabel("Cox-Snell residual")
-    ax.set_ylabel("Cumulative hazard")
-    style.legend(ax)
-    return ax
+    return style.finish(ax, xlabel="Cox-Snell residual", ylabel="Cumulative hazard")
 
 
 def _points(ax: Axes, result: Fit, points: pd.DataFrame, x: Floats, y: Floats) -> None:

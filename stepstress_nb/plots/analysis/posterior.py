@@ -7,18 +7,16 @@ from matplotlib.axes import Axes
 
 from ...data import checks
 from ...data.checks import Floats, show
+from ...data.display import significant
 from ...data.errors import DataError
 from ...inference.bayes.posterior import Posterior
 from ...inference.bayes.priors import data_alone, prior_alone, require_posterior
 from ...models.binding import Asked
 from ...models.quantities import life_quantile, reliability
 from ...models.target import Target
-from .. import style
-from ..marks import quantity_label, short, title
+from .. import marks, style
+from ..marks import quantity_label, short
 from ..ticks import few_ticks, log_axis, time_axis
-
-#: A marker that stands on the x axis.
-ON_AXIS: dict[str, Any] = {"color": style.DATA, "clip_on": False, "in_layout": False, "zorder": 3}
 
 _POINTS = 70
 _BAND_POINTS = 41
@@ -81,18 +79,13 @@ def posterior(
 
     ax = style.axes(ax)
     ax.plot(at, before, "--", color=style.GUIDE, linewidth=1.5, label="Prior")
-    ax.plot(
-        at,
-        peak * likelihood / likelihood[seen].max(),
-        "-.",
-        color=style.ORANGE,
-        label="Likelihood (rescaled)",
-    )
+    likelihood = peak * likelihood / likelihood[seen].max()
+    ax.plot(at, likelihood, "-.", color=style.ORANGE, label="Likelihood (rescaled)")
     ax.plot(at, after, color=style.FIT, linewidth=2, label="Posterior")
     inside = (at >= low) & (at <= high)
     ax.fill_between(at[inside], after[inside], **style.BAND, label="Credible interval")
     mean = marks[2:][marks[2:] <= right]
-    ax.plot(mean, 0 * mean, "^", **ON_AXIS, label="Posterior mean")
+    ax.plot(mean, 0 * mean, "^", **style.ON_AXIS, label="Posterior mean")
     if log:
         log_axis(ax.xaxis, left, right)
     else:
@@ -101,9 +94,7 @@ def posterior(
     ax.set_ylim(0, 1.08 * np.clip(before[seen].max(), peak, 1.4 * peak))
     ax.set_xlabel(_axis_label(target, quantity))
     ax.set_ylabel("Density per factor of 10" if log else "Density")
-    title(ax, f"{show(100 * level)}% {method}: {short(low)} to {short(high)}")
-    style.legend(ax)
-    return ax
+    return style.finish(ax, f"{show(100 * level)}% {method}: {short(low)} to {short(high)}")
 
 
 def posterior_band(
@@ -140,28 +131,19 @@ def posterior_band(
     low, high = np.transpose([tuple(post.interval(each, level=level)) for each in asked])
 
     ax = style.axes(ax)
-    ax.fill_between(
-        times, low, high, step="post" if stairs else None, **style.BAND, label="Credible interval"
-    )
-    ax.plot(
-        times,
-        [post.estimate(each) for each in asked],
-        drawstyle="steps-post" if stairs else "default",
-        color=style.DATA,
-        label="Estimated reliability",
-    )
+    means = [post.estimate(each) for each in asked]
+    names = "Estimated reliability", "Credible interval"
+    marks.banded(ax, times, means, (times, low, high), names, stairs=stairs, color=style.DATA)
     time_axis(ax, style.time_label(post.samples[0].plan, cycles=discrete), until, whole=discrete)
     ax.set_ylim(0, 1.02)
     ax.set_ylabel("Reliability")
-    title(ax, f"At the stress of step {step}, with a {show(100 * level)}% band")
-    style.legend(ax)
-    return ax
+    return style.finish(ax, f"At the stress of step {step}, with a {show(100 * level)}% band")
 
 
 def last_time(post: Posterior, step: int) -> float:
     """The posterior median of the time by which 90% fail, to two digits."""
     median = post.interval(life_quantile(0.9, step=step), level=0.5, side="lower").low
-    return float(f"{min(median, _MOST):.2g}")
+    return significant(min(median, _MOST), 2)
 
 
 def _spans(post: Posterior, quantity: Asked, interval: tuple[float, float]) -> Floats:

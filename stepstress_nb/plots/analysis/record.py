@@ -57,10 +57,7 @@ def fitted_curve(result: Fit, *, ax: Axes | None = None) -> Axes:
     if ends == {max(map(_last_time, samples))}:
         style.mark_changes(ax, Plan([], ends.pop()))
     _clock(ax, samples, discrete)
-    ax.set_ylim(0, 1.03)
-    ax.set_ylabel("Fraction working")
-    style.legend(ax)
-    return ax
+    return style.finish(ax, ylim=(0, 1.03), ylabel="Fraction working")
 
 
 def stress_profile(sample: Samples, *, ax: Axes | None = None) -> Axes:
@@ -117,9 +114,7 @@ def stress_profile(sample: Samples, *, ax: Axes | None = None) -> Axes:
     few_ticks(ax.yaxis, 5, whole=not known)
     ax.ticklabel_format(axis="y", useOffset=False)
     unit = next(filter(None, (plan.stress_unit for plan in plans)), None)
-    ax.set_ylabel(style.label("Stress", unit) if known else "Step")
-    style.legend(ax)
-    return ax
+    return style.finish(ax, ylabel=style.label("Stress", unit) if known else "Step")
 
 
 def _last_time(sample: Sample) -> float:

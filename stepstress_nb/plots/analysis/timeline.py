@@ -44,14 +44,12 @@ def timeline(sample: Sample, *, until: float | None = None, ax: Axes | None = No
     for step, (start, end) in enumerate(zip(plan.starts, plan.ends, strict=True)):
         here = times > start
         line = marks.segments(start, np.minimum(times[here], end), units[here])
-        name = f"Step {step + 1}" if plan.steps <= len(style.SERIES) else None
-        look: marks.Look = {"color": style.step_colour(step), "solid_capstyle": "butt"}
-        ax.plot(*line, linewidth=size / 2.5, label=name, **look)
+        ax.plot(*line, lw=size / 2.5, solid_capstyle="butt", **style.step_look(step, plan.steps))
     for chosen, marker, name, colour in (
         (failed[rows], "x", "Found failed" if plan.inspection_times else "Failed", style.DATA),
         (~failed[rows], ">", "Still working", style.GUIDE),
     ):
-        look = {"color": colour, "markeredgewidth": size / 4, "clip_on": False}
+        look: marks.Look = {"color": colour, "markeredgewidth": size / 4, "clip_on": False}
         ax.plot(times[chosen], units[chosen], marker, markersize=size, label=name, **look)
     style.mark_changes(ax, plan)
     room = 0.7 + 0.01 * sample.n
@@ -60,6 +58,6 @@ def timeline(sample: Sample, *, until: float | None = None, ax: Axes | None = No
     few_ticks(ax.xaxis, whole=bool((sample.times % 1 == 0).all()))
     few_ticks(ax.yaxis, whole=True)
     words = f"By time {marks.short(now)}, {sample.counts[failed].sum():,} of {sample.n:,} units "
-    marks.title(ax, words + "have failed" + f" ({units.size} are drawn)" * (units.size < sample.n))
-    style.legend(ax)
-    return ax
+    return style.finish(
+        ax, words + "have failed" + f" ({units.size} are drawn)" * (units.size < sample.n)
+    )

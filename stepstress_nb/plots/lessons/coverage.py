@@ -55,9 +55,7 @@ def interval_tally(
     ax.set(xlim=(runs[0] - 1, max(runs[-1], _MOST_SHOWN) + 1), ylim=(bottom, top))
     ax.set(xlabel="Experiment", ylabel=marks.quantity_label(quantity, _unit(study, quantity)))
     few_ticks(ax.xaxis, whole=True)
-    marks.title(ax, words)
-    style.legend(ax)
-    return ax
+    return style.finish(ax, words)
 
 
 def _frame(low: np.ndarray, high: np.ndarray, truth: float) -> tuple[float, float]:
@@ -87,7 +85,7 @@ def running_coverage(
     runs = np.unique(np.linspace(1, last, 300).round().astype(int))
     band = np.array(binom.interval(0.95, runs, level)) / runs
     ax.fill_between(runs, *band, color="#DDDDDD", linewidth=0, label="Range of chance")
-    ax.axhline(level, color=style.GUIDE, linestyle="--", linewidth=1, label="Nominal level")
+    ax.axhline(level, label="Nominal level", **style.RULE)
     runs = runs[runs <= covers.size]
     shares = covers.cumsum()[runs - 1] / runs
     ax.plot(runs, shares, "o-", markevery=[-1], markersize=4, color=style.FIT, clip_on=False)
@@ -95,9 +93,7 @@ def running_coverage(
     ax.set(xlim=(0, last), ylim=(bottom, 1.01), xlabel="Experiments", ylabel="Share of hits")
     _percent(ax.yaxis)
     few_ticks(ax.xaxis, 4)
-    marks.title(ax, f"{covers.mean():.1%} so far")
-    style.legend(ax)
-    return ax
+    return style.finish(ax, f"{covers.mean():.1%} so far")
 
 
 def coverage_by_method(
@@ -109,16 +105,14 @@ def coverage_by_method(
     """
     table, ax = _methods(study, quantity, level), style.axes(ax)
     level, shares, errors = table["level"].iloc[0], table["coverage"], 2 * table["coverage_se"]
-    ax.axvline(level, color=style.GUIDE, linestyle="--", linewidth=1, label="Nominal level")
+    ax.axvline(level, label="Nominal level", **style.RULE)
     for row, (name, share, error) in enumerate(zip(table["method"], shares, errors, strict=True)):
         ends = np.clip([share - error, share, share + error], 0, 1)
         ax.plot(ends, [row] * 3, markevery=[1], linewidth=1.5, **marks.method_look(name))
     marks.rows(ax, list(table["method"]))
     ax.set(xlim=_coverage_limits(table), xlabel="Coverage")
     _percent(ax.xaxis)
-    marks.title(ax, f"{show(100 * level)}% level, {len(study._values):,} runs")
-    style.legend(ax)
-    return ax
+    return style.finish(ax, f"{show(100 * level)}% level, {len(study._values):,} runs")
 
 
 def coverage_against_width(
@@ -132,7 +126,7 @@ def coverage_against_width(
     table, ax = _methods(study, quantity, level), style.axes(ax)
     quantity, level = table.iloc[0][["quantity", "level"]]
     left, right = marks.padded(table["median_width"], 0.12)
-    ax.axhline(level, color=style.GUIDE, linestyle="--", linewidth=1, label="Nominal level")
+    ax.axhline(level, label="Nominal level", **style.RULE)
     for name, width, share in table[["method", "median_width", "coverage"]].to_numpy():
         look: marks.Look = marks.method_look(name) | ({"marker": ">"} if width == np.inf else {})
         look |= {"markersize": 8, "markeredgecolor": "white", "markeredgewidth": 0.6}
@@ -141,8 +135,7 @@ def coverage_against_width(
     ax.set_xlabel(style.label("Median width", _unit(study, quantity)))
     few_ticks(ax.xaxis)
     _percent(ax.yaxis)
-    style.legend(ax)
-    return ax
+    return style.finish(ax)
 
 
 def _percent(axis: Axis) -> None:

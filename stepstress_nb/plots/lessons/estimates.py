@@ -11,7 +11,6 @@ from ...data.errors import DataError
 from ...models.binding import Asked, bind
 from ...studies.study import Study
 from .. import marks, style
-from ..analysis.posterior import ON_AXIS
 from ..ticks import few_ticks
 
 # Estimates this many interquartile ranges from the median would flatten the rest of a picture.
@@ -60,9 +59,7 @@ def estimate_boxes(
     ax.set_ylim(marks.padded([low, high]))
     ax.set_xlabel("Units, n")
     ax.set_ylabel(labels[0])
-    marks.title(ax, _title("Box plots", np.concatenate(values), low, high))
-    style.legend(ax)
-    return ax
+    return style.finish(ax, _title("Box plots", np.concatenate(values), low, high))
 
 
 def estimate_histogram(study: Study, quantity: Asked, *, ax: Axes | None = None) -> Axes:
@@ -78,15 +75,15 @@ def estimate_histogram(study: Study, quantity: Asked, *, ax: Axes | None = None)
     ax.stairs(counts, edges, fill=True, facecolor=(style.SKY, 0.3), edgecolor=style.FIT, lw=1)
     ax.axvline(truth, color=style.TRUTH, linestyle="--", label="True value")
     mean = [values.mean()] if low <= values.mean() <= high else []
-    ax.plot(mean, [0] * len(mean), "^", **ON_AXIS, label="Mean of the estimates")
+    ax.plot(mean, [0] * len(mean), "^", **style.ON_AXIS, label="Mean of the estimates")
     ax.set_xlim(marks.padded([low, high]))
     few_ticks(ax.xaxis)
     few_ticks(ax.yaxis, whole=True)
     ax.set_xlabel(label)
     ax.set_ylabel("Tests")
-    marks.title(ax, _title(f"{values.size:,} tests of {study.n:,} units", values, low, high))
-    style.legend(ax)
-    return ax
+    return style.finish(
+        ax, _title(f"{values.size:,} tests of {study.n:,} units", values, low, high)
+    )
 
 
 def _estimates(study: Study, quantity: Asked) -> tuple[Floats, float, str]:

@@ -68,31 +68,24 @@ def estimator_distribution(
     values = np.sort(checks.numbers([] if simulated is None else simulated, "simulated"))
     # Simulated values on a lattice must fall on the same side of an edge as the exact ones.
     seen = np.searchsorted(values, x * (1 + 1e-12), side="right") / max(values.size, 1)
-    ax, edges = style.axes(ax), x[::3]
-    middles = (edges[1:] + edges[:-1]) / 2
-    dots: marks.Look = {"color": style.DATA, "markersize": 3}
+    ax, edges, heights = style.axes(ax), x[::3], seen[::3]
     if cumulative:
         ax.plot(x, exact, color=style.SKY, linewidth=3, label="Exact")
-        ax.plot(x, normal, color=style.ORANGE, linewidth=1.8, label="Normal curve")
-        if values.size:
-            ax.plot(edges, seen[::3], "o", label="Simulated", **dots)
-        ax.set(ylim=(0, 1.02), ylabel="Chance of this or less")
-        marks.title(
-            ax, f"Largest gap to the normal curve: about {np.abs(exact - normal).max():.2f}"
-        )
+        curve = x, normal
+        title = f"Largest gap to the normal curve: about {np.abs(exact - normal).max():.2f}"
     else:
         ax.stairs(np.diff(exact[::3]), edges, fill=True, color=style.SKY, label="Exact")
-        bell = normal[3:] - normal[:-3]
-        ax.plot((x[3:] + x[:-3]) / 2, bell, color=style.ORANGE, linewidth=1.8, label="Normal curve")
-        if values.size:
-            ax.plot(middles, np.diff(seen[::3]), "o", label="Simulated", **dots)
-        ax.set(ylim=(0, 1.08 * ax.dataLim.y1 or 1), ylabel="Chance of each bin")
-        marks.title(ax, f"n = {law.n:,}")
+        curve, title = ((x[3:] + x[:-3]) / 2, normal[3:] - normal[:-3]), f"n = {law.n:,}"
+        edges, heights = (edges[1:] + edges[:-1]) / 2, np.diff(heights)
+    ax.plot(*curve, color=style.ORANGE, linewidth=1.8, label="Normal curve")
+    if values.size:
+        ax.plot(edges, heights, "o", color=style.DATA, markersize=3, label="Simulated")
+    ax.set_ylim(0, 1.02 if cumulative else 1.08 * ax.dataLim.y1 or 1)
+    ax.set_ylabel("Chance of this or less" if cumulative else "Chance of each bin")
     ax.axvline(mean, color=style.TRUTH, linestyle="--", linewidth=1.2, label="True value")
     ax.set(xlim=marks.padded([x[0], x[-1], mean], 0.01), xlabel=_estimate_label(law, step))
     few_ticks(ax.xaxis)
-    style.legend(ax)
-    return ax
+    return style.finish(ax, title)
 
 
 @lru_cache(maxsize=2)
@@ -154,9 +147,7 @@ def exact_tail(
     ax.set(xlabel=_estimate_label(law, step), ylabel="Chance of each bin")
     few_ticks(ax.xaxis)
     beyond = f", of which {1 - cdf[-1]:.2f} is off to the right" * bool(cdf[-1] < 0.99)
-    marks.title(ax, f"Tail = {1 - cdf[below]:.4f}{beyond}")
-    style.legend(ax)
-    return ax
+    return style.finish(ax, f"Tail = {1 - cdf[below]:.4f}{beyond}")
 
 
 @lru_cache(maxsize=4)
@@ -186,7 +177,7 @@ def tail_curve(
     miss, ax = (1 - checks.probability(level, "level")) / 2, style.axes(ax)
     ax.plot(means, tails, color=style.FIT, linewidth=2)
     for height, name in (miss, r"$\alpha/2$ and $1-\alpha/2$"), (1 - miss, None):
-        ax.axhline(height, color=style.GUIDE, linestyle="--", linewidth=1, label=name)
+        ax.axhline(height, label=name, **style.RULE)
     span = [means[0], means[-1]]
     if mean is not None:
         look: marks.Look = {"color": style.VERMILION, "markersize": 7, "clip_on": False}
@@ -195,8 +186,7 @@ def tail_curve(
     log_axis(ax.xaxis, *span)
     ax.set(xlim=span, ylim=(-0.02, 1.02), ylabel="Tail")
     ax.set_xlabel(style.label(rf"Supposed mean, $\theta_{step}$", result.sample.plan.time_unit))
-    style.legend(ax)
-    return ax
+    return style.finish(ax)
 
 
 @lru_cache(maxsize=4)
@@ -238,8 +228,7 @@ def joint_counts(model: Model, n: int, *, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="Failures in step 1, $R_1$", ylabel="Failures in step 2, $R_2$")
     for axis in ax.xaxis, ax.yaxis:
         few_ticks(axis, whole=True)
-    style.legend(ax)
-    return ax
+    return style.finish(ax)
 
 
 def marginal_counts(model: Model, n: int, *, ax: Axes | None = None) -> Axes:
@@ -253,8 +242,7 @@ def marginal_counts(model: Model, n: int, *, ax: Axes | None = None) -> Axes:
         ax.plot(counts, chance, markersize=size, label=f"Step {step}", **look)
     ax.set(ylim=(0, 1.08 * ax.dataLim.y1), xlabel="Failures", ylabel="Probability")
     few_ticks(ax.xaxis, whole=True)
-    style.legend(ax)
-    return ax
+    return style.finish(ax)
 
 
 def _likely(law: ExactDistribution, step: int) -> Ints:

@@ -10,9 +10,8 @@ from ...data.errors import DataError
 from ...models.model import Model, require_model
 from ...models.quantities import mean_life
 from ...studies.inversion import from_uniforms
-from .. import style
+from .. import marks, style
 from ..analysis.curves import cdf, per_time, view_end
-from ..analysis.posterior import ON_AXIS
 from ..ticks import time_axis
 
 _POINTS = 160
@@ -47,24 +46,20 @@ def exposure(model: Model, *, ax: Axes | None = None) -> Axes:
     ax, moves = style.axes(ax), []
     whole = 2 * until * np.linspace(0, 1, _POINTS) ** 2
     for step in range(plan.steps):
-        colour = style.step_colour(step)
-        ax.plot(whole, failed(step, whole), color=colour, linewidth=1, alpha=0.6)
+        look = style.step_look(step, plan.steps)
+        ax.plot(whole, failed(step, whole), color=look["color"], linewidth=1, alpha=0.6)
         ages = starts[step] + (ends[step] - starts[step]) * np.linspace(0, 1, _POINTS) ** 2
-        label = f"Step {step + 1}" if plan.steps <= len(style.SERIES) else None
-        ax.plot(ages, fractions := failed(step, ages), color=colour, linewidth=3, label=label)
+        ax.plot(ages, fractions := failed(step, ages), linewidth=3, **look)
         if step:
             level = fractions[0]
             moves += [(ends[step - 1], level), (ages[0], level), (ages[0], 0), (np.nan, np.nan)]
     if moves:
         x, y = np.transpose(moves)
         ax.plot(x, y, ":", color=style.DATA, linewidth=1.2, label="Same fraction failed")
-        ax.plot(x[2::4], y[2::4], "^", **ON_AXIS, label="Equivalent age, s")
+        ax.plot(x[2::4], y[2::4], "^", **style.ON_AXIS, label="Equivalent age, s")
     cycles = "cycles" if steps.family.discrete else None
     time_axis(ax, style.label("Age at one constant stress", plan.time_unit or cycles), until)
-    ax.set_ylim(0, 1.02)
-    ax.set_ylabel("Fraction failed")
-    style.legend(ax)
-    return ax
+    return style.finish(ax, ylim=(0, 1.02), ylabel="Fraction failed")
 
 
 def ageing(model: Model, *, curve: str = "hazard", step: int = 1, ax: Axes | None = None) -> Axes:
@@ -91,9 +86,7 @@ def ageing(model: Model, *, curve: str = "hazard", step: int = 1, ax: Axes | Non
     # A curve that is infinite at time 0 must not flatten the other.
     seen = (times > until / 50) & (times <= until)
     ax.set_ylim(0, 1.12 * max(own[seen].max(), plain[0]))
-    ax.set_ylabel(per_time(curve.capitalize(), model))
-    style.legend(ax)
-    return ax
+    return style.finish(ax, ylabel=per_time(curve.capitalize(), model))
 
 
 def with_exponential(model: Model) -> tuple[Model, Model]:
@@ -124,20 +117,8 @@ def inversion(model: Model, uniforms: ArrayLike, *, ax: Axes | None = None) -> A
     x = np.column_stack([0 * times, times, times, np.nan * times]).ravel()
     y = np.column_stack([failed, failed, 0 * failed, np.nan * failed]).ravel()
     ax.plot(x, y, color=style.DATA, linewidth=0.6, alpha=0.6, zorder=1)
-    ax.plot(times, 0 * times, "^", **ON_AXIS, label="Failure")
-    end = min(plan.ends[-1], until)
-    ax.plot(
-        np.tile([0, end, np.nan], working.size),
-        working.repeat(3),
-        color=style.GUIDE,
-        linewidth=0.6,
-        marker=">",
-        markersize=4,
-        markevery=(1, 3),
-        alpha=0.6,
-        zorder=1,
-        label="Still working",
-    )
-    ax.set_ylabel("Uniform number, and fraction failed")
-    style.legend(ax)
-    return ax
+    ax.plot(times, 0 * times, "^", **style.ON_AXIS, label="Failure")
+    lines = marks.segments(0, min(plan.ends[-1], until), working)
+    look: marks.Look = {"color": style.GUIDE, "linewidth": 0.6, "alpha": 0.6, "zorder": 1}
+    ax.plot(*lines, ">-", markersize=4, markevery=(1, 3), label="Still working", **look)
+    return style.finish(ax, ylabel="Uniform number, and fraction failed")

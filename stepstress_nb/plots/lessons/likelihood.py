@@ -107,9 +107,7 @@ def likelihood_surface(
             few_ticks(axis)
         # Fixed ticks keep a panel from widening the view beyond the map.
         axis.set_major_locator(FixedLocator(axis.get_major_locator().tick_values(*span)))
-    ax.set(xlim=spans[0], ylim=spans[1])
-    style.legend(ax)
-    return ax
+    return style.finish(ax, xlim=spans[0], ylim=spans[1])
 
 
 @lru_cache(maxsize=4)
@@ -207,7 +205,7 @@ def ratio_curve(
     test = None if ratio is None else ratio_test(sample, family, ratio=ratio)
     ax, critical = style.axes(ax), chdtri(freedom, 1 - level)
     ax.plot(ratios, statistics, color=style.FIT, linewidth=2, label="Statistic")
-    ax.axhline(critical, color=style.GUIDE, linestyle="--", linewidth=1, label="Rejected above")
+    ax.axhline(critical, label="Rejected above", **style.RULE)
     span, top = [ratios[0], ratios[-1]], max(critical, np.nanmax(statistics))
     if ratio and test:
         ax.plot(ratio, test.statistic, "o", color=style.VERMILION, markersize=7, clip_on=False)
@@ -216,9 +214,7 @@ def ratio_curve(
         marks.title(ax, words)
     log_axis(ax.xaxis, *span)
     ax.set(xlim=span, ylim=(0, 1.05 * top), xlabel=r"Ratio, $\lambda$")
-    ax.set_ylabel("Likelihood-ratio statistic, $D$")
-    style.legend(ax)
-    return ax
+    return style.finish(ax, ylabel="Likelihood-ratio statistic, $D$")
 
 
 @lru_cache(maxsize=4)

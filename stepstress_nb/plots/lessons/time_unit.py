@@ -41,6 +41,4 @@ def draw_lives(lives: Floats, step: int, unit: str | None, ax: Axes) -> Axes:
     # A change in the seventh digit must not fill the picture.
     ax.set_ylim(padded([*lives[:, step - 1], 0.95 * own, 1.05 * own], 0.1))
     ax.set_xlabel(style.label("Size of the time unit", unit))
-    ax.set_ylabel(style.label(f"Mean life in step {step}", unit))
-    style.legend(ax)
-    return ax
+    return style.finish(ax, ylabel=style.label(f"Mean life in step {step}", unit))

@@ -9,13 +9,12 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ...data.datasets import load_dataset
-from ...data.display import Parts
+from ...data.display import Parts, significant, titled
 from ...data.errors import DataError
 from ...data.sample import Sample
 from ...inference.bayes.posterior import Posterior, posterior, prior_from_mean
 from ...inference.bayes.priors import flat_prior, guess_of, typical_times
 from ...inference.results import table_parts
-from ...plots import style
 from ...plots.analysis.posterior import posterior as draw_posterior
 from ..base import Canvas, Panel, Slider, Values, dropdown, level
 from ..base.slider import round_step
@@ -64,7 +63,6 @@ class BayesPanel(Panel):
         start = posterior(sample, family, prior=self._flat if prior is None else prior)
         self._discrete, steps = start._structure.family.discrete, sample.plan.steps
         self._steps = range(1, steps + 1)
-        self._unit = f" [{sample.plan.time_unit}]" if sample.plan.time_unit else ""
 
         each = [self._prior_sliders(step, *start.prior[step - 1]) for step in self._steps]
         # In this order a step's sliders stand in the column above its picture.
@@ -80,27 +78,27 @@ class BayesPanel(Panel):
             firsts = sorted({*range(1, steps, 2), steps - 1})
             controls["steps"] = dropdown("Steps", {f"{j} and {j + 1}": j for j in firsts})
         self._reveal(controls)
-        canvas = Canvas(1, min(steps, 2), height=300)
+        canvas = Canvas(min(steps, 2), height=300)
         super().__init__(controls, canvas, views=["quantity", "level", "steps"])
 
     def _prior_sliders(self, step: int, a: float, b: float) -> dict[str, Slider]:
         time = typical_times(self._sample)[step - 1]
         mean, sd = guess_of(self._family, a, b)
         if not np.isfinite(sd):
-            mean = sd = _round(time / max(self._sample.failures[step - 1], 1))
+            mean = sd = significant(time / max(self._sample.failures[step - 1], 1), 3)
         least = 1.01 if self._discrete else None
-        mean, most_b = max(mean, least or 0), max(_round(20 * time), b)
+        mean, most_b = max(mean, least or 0), max(significant(20 * time, 3), b)
         return {
             f"a{step}": Slider(f"Step {step}: a", a, log=True, span=(min(a, 0.1), max(a, 100))),
             f"b{step}": Slider(
                 f"Step {step}: b", b, log=True, span=(min(b, self._flat[step - 1][1]), most_b)
             ),
             f"mean{step}": Slider(
-                f"Step {step}: mean{self._unit}",
+                titled(f"Step {step}: mean", self._sample.plan.time_unit),
                 mean,
                 least,
                 log=True,
-                span=(_round(mean / 10), _round(mean * 10)),
+                span=(significant(mean / 10, 3), significant(mean * 10, 3)),
             ),
             f"spread{step}": Slider(
                 f"Step {step}: sd [%]", 100 * sd / mean, log=True, span=(5, 300)
@@ -114,8 +112,9 @@ class BayesPanel(Panel):
         if end - start <= self._discrete:
             return {}
         step = max(round_step(end - start), self._discrete)
-        low = float(f"{start + step:.15g}")
-        return {"end": Slider("End time" + self._unit, end, low, end, whole=self._discrete)}
+        low = significant(start + step)
+        label = titled("End time", plan.time_unit)
+        return {"end": Slider(label, end, low, end, whole=self._discrete)}
 
     def _shown(self, controls: Values) -> range:
         first = controls["steps"].value if "steps" in controls else 1
@@ -165,7 +164,6 @@ class BayesPanel(Panel):
         for step, ax in zip(self._shown(self.controls), axes, strict=True):
             name = self._names()[step - 1]
             draw_posterior(result, name, level=self.controls["level"].value, ax=ax)
-        style.shared_legend(*axes)
 
     def _describe(self, result: Posterior) -> Iterator[Parts]:
         sample = result.samples[0]
@@ -196,7 +194,3 @@ class BayesPanel(Panel):
                 yield f"No unit reached step {step}, so its posterior is only its prior."
             elif not failures:
                 yield f"Step {step} has no failure, so only the prior limits how long life can be."
-
-
-def _round(value: float) -> float:
-    return float(f"{value:.3g}")

@@ -18,11 +18,11 @@ from ...inference.results import describe_limits, table_parts
 from ...models.families import FAMILIES
 from ...models.quantities import mean_life
 from ...models.relations import RELATIONS
-from ...plots import marks, style
+from ...plots import marks
 from ...plots.analysis.life import prepare_life_stress
 from ...plots.analysis.record import fitted_curve
 from ..base import Canvas, Values, dropdown
-from ..base.entries import Entry, Fold, read_number
+from ..base.entries import Entry, Fold, read_number, styles
 from ..base.staged import Stage
 from .settings import AnalysisPanel, confidence_of, limits, picture
 
@@ -84,15 +84,14 @@ class FitPanel(AnalysisPanel):
             "ratio": Entry("Known ratio", "of step 2's parameter to step 1's"),
         }
         self._last: tuple[object, Fit] | None = None
-        super().__init__(controls, Canvas(1, 2, height=330, width_ratios=[2, 1]), method, level)
+        super().__init__(controls, Canvas(2, height=330, width_ratios=[2, 1]), method, level)
         self.add_class("stepstress-fit")
 
     def _top(self) -> list[w.Widget]:
         controls = self.controls
         usual = [controls[name] for name in ("family", "relation", "method", "level")]
         rare = [controls[name] for name in ("resamples", "seed", "ratio")]
-        look = w.HTML(_CSS, layout={"display": "none"})
-        return [look, *usual, self._about_method, Fold("More options", rare)]
+        return [styles(_CSS), *usual, self._about_method, Fold("More options", rare)]
 
     def _compute(self, values: Values) -> Fit:
         relation = None if values["relation"] == NO_RELATION else values["relation"]
@@ -120,7 +119,6 @@ class FitPanel(AnalysisPanel):
             said = (f"{name} = {_rounded(value)}" for name, value in result.params.items())
             marks.title(axes[0], f"{result.model.family.capitalize()}: {', '.join(said)}")
         self._draw_found("lives", axes[1])
-        style.shared_legend(*axes)
 
     def _describe(self, result: Fit) -> Iterator[Parts]:
         title, table, notes = result._parts()

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...data import checks
-from ...data.display import Parts
+from ...data.display import Parts, significant, titled
 from ...data.errors import DataError
 from ...data.plan import Plan
 from ...inference.fit_result import Fit, require_fit
@@ -17,7 +17,6 @@ from ...inference.life import Where, level_name, tested_levels, use_level, usual
 from ...inference.results import Interval, table_parts
 from ...models.binding import bind
 from ...models.quantities import Quantity, life_quantile, reliability
-from ...plots import style
 from ...plots.analysis.life import prepare_life_stress, prepare_reliability
 from ..base import Canvas, Slider, Values, dropdown
 from ..base.entries import Entry, Fold, Hint, read_number, read_numbers, typed
@@ -55,7 +54,6 @@ class LifePanel(AnalysisPanel):
     ) -> None:
         self._fit = require_fit(fit)
         structure, start = fit._structure, first_question(fit)
-        time_unit = f" [{structure.time_unit}]" if structure.time_unit else ""
         controls: dict[str, Any] = {}
         if structure.relation:
             controls["stress"] = _stress_slider(fit, start["stress"])
@@ -63,17 +61,17 @@ class LifePanel(AnalysisPanel):
             controls["place"] = dropdown("Life", *places(fit))
         time, whole = start["time"], structure.family.discrete
         median = fit.estimate(life_quantile(0.5, **where_of(start)))
-        reach = float(f"{np.clip(3 * median, 3 * time, 1e6 * time):.1g}")
+        reach = significant(np.clip(3 * median, 3 * time, 1e6 * time), 1)
         controls |= {
             "side": dropdown("Limits", _SIDES, checks.choice(side, "side", _SIDES.values())),
             "percent": Slider("B-life [% failed]", 10, 1e-4, 99.9, log=True, span=(0.1, 90)),
             "time": Slider(
-                f"Reliability at{time_unit}",
+                titled("Reliability at", structure.time_unit),
                 time,
                 1 if whole else None,
                 log=True,
                 whole=whole,
-                span=(float(f"{time / 100:.1g}"), reach),
+                span=(significant(time / 100, 1), reach),
             ),
             "mission_stresses": Entry("Stresses", f"such as {typed(structure.stresses or '')}"),
             "mission_changes": Entry("Stress changes at", "times from the start of the mission"),
@@ -81,7 +79,7 @@ class LifePanel(AnalysisPanel):
         }
         if not structure.stresses:
             controls["mission_stresses"].placeholder = "those of the test, in order"
-        super().__init__(controls, Canvas(1, 2, height=340), method, level, _entered)
+        super().__init__(controls, Canvas(2, height=340), method, level, _entered)
 
     def _top(self) -> list[w.Widget]:
         controls = self.controls
@@ -122,7 +120,6 @@ class LifePanel(AnalysisPanel):
     def _draw(self, result: object, *axes: Axes) -> None:
         for name, ax in zip(("curve", "line"), axes, strict=True):
             self._draw_found(name, ax)
-        style.shared_legend(*axes)
 
     def _describe(self, result: object) -> Iterator[Parts]:
         if "table" not in self._found:
@@ -173,7 +170,7 @@ def first_question(fit: Fit) -> dict[str, Any]:
     start: dict[str, Any] = {"place": places(fit)[1]}
     if structure.relation and structure.stresses:
         start = {"stress": where.get("stress", structure.stresses[where.get("step", 1) - 1])}
-    time = max(each.plan.end_time or float(f"{each.times[-1]:.2g}") for each in fit.samples)
+    time = max(each.plan.end_time or significant(each.times[-1], 2) for each in fit.samples)
     return start | {"side": "both", "percent": 10, "time": time} | dict.fromkeys(_MISSION, "")
 
 
@@ -209,7 +206,7 @@ def mission_of(fit: Fit, values: Values) -> Plan | None:
 
 
 def _fraction(values: Values) -> float:
-    return float(f"{values['percent'] / 100:.15g}")
+    return significant(values["percent"] / 100)
 
 
 def _stress_slider(fit: Fit, stress: float) -> Slider:
@@ -219,7 +216,5 @@ def _stress_slider(fit: Fit, stress: float) -> Slider:
     low, high = min(known), max(known)
     reach = (high - low) / 2
     span = max(low - reach, low / 2) if low > 0 else low - reach, high + reach / 2
-    unit = f" [{structure.stress_unit}]" if structure.stress_unit else ""
-    return Slider(
-        f"Stress{unit}", stress, span=(float(f"{span[0]:.12g}"), float(f"{span[1]:.12g}"))
-    )
+    ends = significant(span[0], 12), significant(span[1], 12)
+    return Slider(titled("Stress", structure.stress_unit), stress, span=ends)

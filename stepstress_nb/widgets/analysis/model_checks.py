@@ -12,7 +12,7 @@ from ...inference.diagnostics.comparison import goodness_of_fit
 from ...inference.fit_result import Fit, require_fit
 from ...inference.life import rank_families, relation_test
 from ...inference.results import HypothesisTest, table_parts
-from ...plots import marks, style
+from ...plots import marks
 from ...plots.analysis.model_checks import prepare_probability, residuals
 from ..base import Canvas, Values, dropdown
 from ..base.entries import Fold
@@ -36,7 +36,7 @@ class ChecksPanel(AnalysisPanel):
         self._fit = require_fit(fit)
         self._tests: dict[tuple[int, int], HypothesisTest] = {}
         controls = {"place": dropdown("Probability plot", *places(fit))}
-        super().__init__(controls, Canvas(1, 2, height=340), None, 0.95, _entered)
+        super().__init__(controls, Canvas(2, height=340), None, 0.95, _entered)
 
     def _top(self) -> list[w.Widget]:
         controls = self.controls
@@ -71,7 +71,6 @@ class ChecksPanel(AnalysisPanel):
         self._draw_found("paper", axes[0])
         residuals(self._fit, ax=axes[1])
         marks.title(axes[1], "Residuals")
-        style.shared_legend(*axes)
 
     def _describe(self, result: object) -> Iterator[Parts | Shown]:
         yield "", None, ["If the model is right, the points follow the line in both plots."]

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...data import checks
-from ...data.display import Parts, with_unit
+from ...data.display import Parts, significant, titled, with_unit
 from ...data.errors import DataError
 from ...data.plan import Plan
 from ...data.sizes import MAX_UNITS
@@ -21,7 +21,6 @@ from ...planning.criteria import Criterion, Goal
 from ...planning.guesses import anchor_values, as_guess, retimed, with_values
 from ...planning.optimal import OptimalPlan, optimal_plan, share_of_floor
 from ...planning.space import Space
-from ...plots import style
 from ...plots.analysis.planning import plan_precision, plan_risk
 from ..base import Canvas, Group, Panel, PlanTimes, Slider, Values, button, dropdown
 
@@ -76,7 +75,7 @@ class Planner(Panel):
         if plan.steps > 2:
             controls["change"] = dropdown("Change to show", range(1, plan.steps))
         controls["adopt"] = button("Take the best times")
-        super().__init__(controls, Canvas(1, 2, height=310), views=["change"])
+        super().__init__(controls, Canvas(2, height=310), views=["change"])
 
     def _changed(self, name: str) -> None:
         if name == "adopt" and self.result is not None:
@@ -100,7 +99,6 @@ class Planner(Panel):
         change = self.controls["change"].value if "change" in self.controls else 1
         for plot, ax in zip((plan_precision, plan_risk), axes, strict=True):
             plot(result, change=change, ax=ax)
-        style.shared_legend(*axes)
 
     def _describe(self, result: OptimalPlan) -> Iterator[Parts]:
         rows = [_row(each, result) for each in (result.given, result)]
@@ -120,7 +118,7 @@ class Planner(Panel):
 def _row(each: Assessment, best: OptimalPlan) -> dict[str, str]:
     plan, whole = each.plan, each.model._structure.family.discrete
     row = {
-        "Change" + (f" [{plan.time_unit}]" if plan.time_unit else ""): ", ".join(
+        titled("Change", plan.time_unit): ", ".join(
             f"{time:.0f}" if whole else _rounded(time, 4) for time in plan.change_times
         ),
         "Expected failures": ", ".join(f"{count:.1f}" for count in each.expected_failures),
@@ -130,14 +128,14 @@ def _row(each: Assessment, best: OptimalPlan) -> dict[str, str]:
     if target := each._criterion.target:
         value, _, low, high, _ = each._figures[0]
         digits = 3 if target.scale != "logit" else 4
-        row["Guess and 95% interval" + (f" [{target.unit}]" if target.unit else "")] = (
-            "{} ({} to {})".format(*(_rounded(number, digits) for number in (value, low, high)))
+        row[titled("Guess and 95% interval", target.unit)] = "{} ({} to {})".format(
+            *(_rounded(number, digits) for number in (value, low, high))
         )
     return row
 
 
 def _rounded(value: float, digits: int) -> str:
-    return with_unit(float(f"{value:.{digits}g}"), None)
+    return with_unit(significant(value, digits), None)
 
 
 def _example() -> Model:
@@ -179,6 +177,6 @@ def _guess_sliders(guess: Model) -> dict[str, Slider]:
                 place = f"at {with_unit(plan.stresses[step], plan.stress_unit)}"
             name, label = f"{family.scale_name}{step + 1}", f"{noun} {place}{unit}"
             factor, least = 10, 1.01 if family.discrete else None
-        low, high = (float(f"{end:.2g}") for end in value * np.array([1 / factor, factor]))
+        low, high = (significant(end, 2) for end in value * np.array([1 / factor, factor]))
         sliders[name] = Slider(label or name.capitalize(), value, least, log=True, span=(low, high))
     return sliders

@@ -1,9 +1,9 @@
 """The parts from which every panel is built."""
 
 from .canvas import Canvas
-from .controls import Download, Group, button, checkbox, dropdown, level, seed
-from .job import Job, JobPanel
-from .linked import Parameters, PlanTimes
+from .controls import Download, Group, button, dropdown, level, seed
+from .job import JobPanel
+from .linked import Parameters, PlanTimes, model_controls
 from .panel import Panel, Values
 from .slider import Slider
 
@@ -11,7 +11,6 @@ __all__ = [
     "Canvas",
     "Download",
     "Group",
-    "Job",
     "JobPanel",
     "Panel",
     "Parameters",
@@ -19,8 +18,8 @@ __all__ = [
     "Slider",
     "Values",
     "button",
-    "checkbox",
     "dropdown",
     "level",
+    "model_controls",
     "seed",
 ]

@@ -18,10 +18,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import QuadMesh
-from matplotlib.contour import ContourSet
-from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.legend import Legend
 from matplotlib.scale import LinearScale
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator
@@ -44,18 +41,19 @@ DENSITY = 2
 
 
 class Canvas(w.Image):
-    """A grid of Axes for the ordinary plot functions to draw on.
+    """A row of Axes for the ordinary plot functions to draw on.
 
     `height` is in screen pixels. Other keywords, such as `width_ratios`, go to the grid.
+    The Axes share one legend, and must have no colour bar, twin or inset.
     """
 
-    def __init__(self, rows: int = 1, columns: int = 1, *, height: int = 320, **grid: Any) -> None:
+    def __init__(self, columns: int = 1, *, height: int = 320, **grid: Any) -> None:
         layout = {"width": f"{WIDTH}px", "max_width": "100%", "margin": "4px 0", "display": "none"}
         super().__init__(format="png", layout=layout)
         self.add_class("stepstress-picture")
-        self.figure = Figure(figsize=(WIDTH / DPI, height / DPI), dpi=DPI * DENSITY)
+        self.figure = style.SharedLegendFigure((WIDTH / DPI, height / DPI), DPI * DENSITY)
         self._agg = FigureCanvasAgg(self.figure)
-        self._grid: dict[str, Any] = {"nrows": rows, "ncols": columns, "gridspec_kw": grid}
+        self._grid: dict[str, Any] = {"ncols": columns, "gridspec_kw": grid}
         self.axes: list[Axes] = []
         self._reusable = False
         self._kind: object = None
@@ -67,21 +65,16 @@ class Canvas(w.Image):
             if reusable:
                 for ax in self.axes:
                     _wipe(ax)
-                self.figure.legends.clear()
                 draw(*self.axes)
-            # Another kind of picture must not inherit this one's grid lines, aspect and the like.
+            # Another kind of picture must not inherit this one's grid lines and the like.
             if not reusable or self._kind_now() != self._kind:
                 self._start_afresh()
                 draw(*self.axes)
                 self._kind = self._kind_now()
-            plain = self._is_plain()
-            if plain:
-                self._hold_limits()
-                self._blit()
-            else:
-                self._lay_out()
-                self._agg.draw()
-            self._reusable = plain
+            self.figure.update_legend()
+            self._hold_limits()
+            self._blit()
+            self._reusable = True
             self.value = _png(np.asarray(self._agg.buffer_rgba()))
             self.layout.display = None
         # Another thread of the kernel sends the picture. Without a pause it would wait its turn
@@ -108,7 +101,6 @@ class Canvas(w.Image):
 
     def _start_afresh(self) -> None:
         self.figure.clear()
-        style.keep_legends(self.figure)
         self.figure.set_layout_engine("constrained")
         self.axes = [
             style.dress(ax) for ax in self.figure.subplots(squeeze=False, **self._grid).flat
@@ -119,21 +111,10 @@ class Canvas(w.Image):
         self._background = None
 
     def _kind_now(self) -> object:
-        return self._is_plain(), [
+        return [
             (ax.get_xlabel(), ax.get_ylabel(), ax.get_xscale(), ax.get_yscale(), ax.axison)
             for ax in self.axes
         ]
-
-    def _is_plain(self) -> bool:
-        """False with colour bars, twins, insets and such, which are drawn whole each time."""
-        figure = self.figure
-        return not (
-            figure.axes != self.axes
-            or figure.texts
-            or not all(map(_is_below, figure.legends))
-            or any(ax.child_axes or ax.get_aspect() != "auto" for ax in self.axes)
-            or any(axis.have_units() for axis in self._each_axis())
-        )
 
     def _each_axis(self) -> Iterator[Axis]:
         for ax in self.axes:
@@ -141,7 +122,7 @@ class Canvas(w.Image):
 
     def _hold_limits(self) -> None:
         for ax in self.axes:
-            filled = ax.images or any(isinstance(c, QuadMesh | ContourSet) for c in ax.collections)
+            filled = any(isinstance(each, QuadMesh) for each in ax.collections)
             for axis, wanted, set_limits in (
                 (ax.xaxis, ax.get_xlim(), ax.set_xlim),
                 (ax.yaxis, ax.get_ylim(), ax.set_ylim),
@@ -149,10 +130,6 @@ class Canvas(w.Image):
                 exact = filled or isinstance(axis.get_major_locator(), FixedLocator)
                 self._held[axis] = hold(axis, wanted, None if exact else self._held.get(axis))
                 set_limits(self._held[axis].shown)
-
-    def _lay_out(self) -> None:
-        ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.06).execute(self.figure)
-        self.figure.set_layout_engine("none")
 
     def _survey(self) -> tuple[object, list[int]]:
         """All that the background shows, and rough sizes of all that needs room around the Axes."""
@@ -169,10 +146,8 @@ class Canvas(w.Image):
                 max((size for place, size in sizes if place > 0.98), default=0),
                 len(offset),
             ]
-        shared = next(iter(self.figure.legends), None)
-        for legend in (shared, *(ax.get_legend() for ax in self.axes)):
-            scenery.append(entries := _entries(legend) if legend and _is_below(legend) else [])
-            room += [len(entries), max((len(text) for text, _ in entries), default=0)]
+        scenery.append(entries := self.figure.entries)
+        room += [len(entries), max((len(text) for text, _ in entries), default=0)]
         for ax in self.axes:
             room.append(max(len(title.get_text().splitlines()) for title in _titles(ax)))
         return scenery, room
@@ -183,10 +158,12 @@ class Canvas(w.Image):
         for _ in range(3):
             if self._room and all(np.less_equal(room, self._room)):
                 break
-            self._lay_out()
+            ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.06).execute(self.figure)
+            self.figure.set_layout_engine("none")
             self._room, self._scenery = room, None
             scenery, room = self._survey()
-        moving = [artist for ax in self.axes for artist in _moving(ax) if artist.get_visible()]
+        drawn = (artist for ax in self.axes for artist in (*_data(ax), *_titles(ax)))
+        moving = sorted(filter(Artist.get_visible, drawn), key=Artist.get_zorder)
         if scenery == self._scenery:
             self._agg.restore_region(self._background)
         else:
@@ -217,19 +194,10 @@ def _titles(ax: Axes) -> list[Text]:
     ]
 
 
-def _moving(ax: Axes) -> list[Artist]:
-    artists = [*_data(ax), *_titles(ax)]
-    legend = ax.get_legend()
-    if legend and not _is_below(legend):
-        artists.append(legend)
-    return sorted(artists, key=Artist.get_zorder)
-
-
 def _wipe(ax: Axes) -> None:
     """Like ``ax.clear()``, but keeps the ticks, which are slow to make."""
     for artist in _data(ax):
         artist.remove()
-    ax.legend_ = None
     ax.containers.clear()
     for title in _titles(ax):
         title.set_text("")
@@ -257,14 +225,6 @@ def _ticks(axis: Axis) -> list[tuple[float, str]]:
         ((value - start) / (end - start) for value in scaled), map(str, labels), strict=True
     )
     return [(place, label) for place, label in ticks if -1e-9 < place < 1 + 1e-9]
-
-
-def _is_below(legend: Legend) -> bool:
-    return legend.get_gid() == style.LEGEND_BELOW
-
-
-def _entries(legend: Legend) -> list[tuple[str, str]]:
-    return style.legend_entries(legend.legend_handles, map(Text.get_text, legend.get_texts()))
 
 
 def _png(pixels: np.ndarray) -> bytes:

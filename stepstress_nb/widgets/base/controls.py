@@ -31,19 +31,14 @@ def dropdown(
     return labelled(w.Dropdown(options=listed, layout=CELL, **chosen), label)
 
 
-def level(value: float = 0.95, label: str = "Level") -> w.Dropdown:
+def level(value: float = 0.95) -> w.Dropdown:
     """The usual confidence levels, and the given one."""
     levels = sorted({0.8, 0.9, 0.95, 0.99, checks.probability(value, "level")})
-    return dropdown(label, {f"{100 * each:.10g}%": each for each in levels}, value)
+    return dropdown("Level", {f"{100 * each:.10g}%": each for each in levels}, value)
 
 
-def seed(value: int = 0) -> w.BoundedIntText:
-    value = checks.whole(value, "seed", least=0)
-    return labelled(w.BoundedIntText(value, min=0, max=max(value, 2**32 - 1), layout=CELL), "Seed")
-
-
-def checkbox(label: str, value: bool = False) -> w.Checkbox:
-    return w.Checkbox(value, description=label, indent=False, layout=CELL)
+def seed() -> w.BoundedIntText:
+    return labelled(w.BoundedIntText(0, min=0, max=2**32 - 1, layout=CELL), "Seed")
 
 
 def button(label: str, *, primary: bool = False) -> w.Button:

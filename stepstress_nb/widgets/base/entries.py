@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as w
 
 from ...data import checks
-from ...data.errors import DataError
+from ...data.errors import DataError, EstimationError
 from .controls import CELL, ROWS, labelled
 
 _PLAIN = "tex2jax_ignore mathjax_ignore"
@@ -69,13 +69,23 @@ class Hint(w.HTML):
     def say(self, text: str, caution: str = "") -> None:
         look = "line-height:1.45;margin:2px 0;opacity:0.75"
         quiet = f'<div class="{_PLAIN}" style="{look}">{escape(text)}</div>' if text else ""
-        self.value = quiet + (message(caution) if caution else "")
+        self.value = quiet + (notice(caution) if caution else "")
         reveal(self, bool(self.value))
 
 
-def message(text: str, *, error: bool = False) -> str:
+def notice(text: str, *, error: bool = False) -> str:
     kind, role = ("stepstress-error", "alert") if error else ("", "status")
     return f'<div class="stepstress-message {kind} {_PLAIN}" role="{role}">{escape(text)}</div>'
+
+
+def explain(error: Exception) -> str:
+    if isinstance(error, DataError | EstimationError):
+        return str(error)
+    return f"Unexpected {type(error).__name__}: {error}"
+
+
+def styles(css: str) -> w.HTML:
+    return w.HTML(css, layout={"display": "none"})
 
 
 def rows(parts: Iterable[Any]) -> w.Box:
@@ -94,7 +104,7 @@ class Fold(w.Accordion):
     </style>"""
 
     def __init__(self, title: str, parts: Iterable[Any]) -> None:
-        content = rows([w.HTML(self._CSS, layout={"display": "none"}), *parts])
+        content = rows([styles(self._CSS), *parts])
         super().__init__([content], titles=[title], layout={"width": "100%"})
         self.add_class("stepstress-fold")
 

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from concurrent.futures import CancelledError, Future
 from functools import partial
 from typing import Any, Self
@@ -99,21 +99,15 @@ class Job(w.HBox):
 class JobPanel(Panel):
     """A panel whose result takes long. A subclass gives `_work` in place of `_compute`.
 
-    The work starts when the panel is made (unless `start` is false) and when Run is pressed.
+    The work starts when the panel is made and when Run is pressed.
     A change of settings stops it and clears the result; with `auto`, it also starts it again.
     """
 
     def __init__(
-        self,
-        controls: Mapping[str, Any],
-        canvas: Canvas | None = None,
-        *,
-        start: bool = True,
-        auto: bool = False,
-        **options: Any,
+        self, controls: Values, canvas: Canvas, *, auto: bool = False, views: Collection[str] = ()
     ) -> None:
-        self._job, self._start, self._auto = Job(), start, auto
-        super().__init__({**controls, "run": button("Run", primary=True)}, canvas, **options)
+        self._job, self._auto = Job(), auto
+        super().__init__({**controls, "run": button("Run", primary=True)}, canvas, views=views)
         self.controls["cancel"] = self._job._button
 
     def _work(self, values: Values, progress: Any, cancel: threading.Event) -> Any:
@@ -132,7 +126,7 @@ class JobPanel(Panel):
     def _update(self, moved: Collection[str] = ()) -> None:
         if moved and set(moved) <= self._views and self.error is None:
             return
-        if ("run" in moved or self._auto) if moved else self._start:
+        if "run" in moved or self._auto or not moved:
             self._clear("Working…")
             self._job.start(partial(self._work, self._values()), self._finished)
         else:

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ...data.display import significant, titled
 from ...data.plan import Plan, require_plan
-from ...models.model import Model
+from ...models.model import Model, require_model
 from .controls import Group
 from .slider import Slider, round_step
 
@@ -14,12 +15,11 @@ class PlanTimes(Group):
     """The change times and the end time, named ``change1``, ... and ``end``. `value` is a Plan.
 
     A time that reaches its neighbour pushes it along. `whole` keeps to whole cycles. A plan with
-    no end time gets no slider for it, and neither does any plan if `end` is false.
+    no end time gets no slider for it.
     """
 
-    def __init__(self, plan: Plan, *, whole: bool = False, end: bool = True) -> None:
+    def __init__(self, plan: Plan, *, whole: bool = False) -> None:
         self._plan = require_plan(plan)
-        unit = f" [{plan.time_unit}]" if plan.time_unit else ""
         times = {f"change{j}": time for j, time in enumerate(plan.change_times, start=1)}
         labels = [f"Change {j}" if plan.steps > 2 else "Change time" for j in range(1, plan.steps)]
         if plan.end_time is not None:
@@ -29,22 +29,11 @@ class PlanTimes(Group):
         step = round_step(3 * last)
         step = max(step, 1) if whole else step
         self._gap = 1 if whole else float(np.diff([0, *times.values()]).min(initial=step))
-        top = 3 * last
-        if not end and "end" in times:
-            top = times.pop("end")
-        after = len(labels) - 1
-        sliders = {
-            name: Slider(
-                labels[j] + unit,
-                time,
-                _tidy((j + 1) * self._gap),
-                _tidy(top - (after - j) * self._gap) if len(times) < len(labels) else None,
-                whole=whole,
-                step=step,
-                span=(0, _tidy(top - (after - j) * self._gap)),
-            )
-            for j, (name, time) in enumerate(times.items())
-        }
+        sliders = {}
+        for j, (name, time) in enumerate(times.items()):
+            low, top = (j + 1) * self._gap, 3 * last - (len(times) - 1 - j) * self._gap
+            label, span = titled(labels[j], plan.time_unit), (0, significant(top))
+            sliders[name] = Slider(label, time, significant(low), whole=whole, step=step, span=span)
         super().__init__(sliders)
 
     def _follow(self, moved: Any) -> None:
@@ -52,10 +41,10 @@ class PlanTimes(Group):
         at = sliders.index(moved)
         for j in range(at + 1, len(sliders)):
             if sliders[j].value <= sliders[j - 1].value:
-                sliders[j].value = _tidy(sliders[j - 1].value + self._gap)
+                sliders[j].value = significant(sliders[j - 1].value + self._gap)
         for j in reversed(range(at)):
             if sliders[j].value >= sliders[j + 1].value:
-                sliders[j].value = _tidy(sliders[j + 1].value - self._gap)
+                sliders[j].value = significant(sliders[j + 1].value - self._gap)
 
     def _read(self) -> Plan:
         times = super()._read()
@@ -66,11 +55,6 @@ class PlanTimes(Group):
         return self._plan.replace(
             change_times=list(times.values()), end_time=end, inspection_times=inspections
         )
-
-
-def _tidy(value: float) -> float:
-    """Drop the rounding error of a sum, so that 0.1 + 0.2 shows as 0.3."""
-    return float(f"{value:.15g}")
 
 
 class Parameters(Group):
@@ -86,9 +70,15 @@ def _parameter(model: Model, name: str) -> Slider:
         # Either slider can make lives about twenty times longer or shorter.
         reach = 3 / (abs(structure.centre) + structure.spread) if name == "slope" else 3
         step = round_step(2 * reach)
-        ends = [_tidy(step * round((value + side * reach) / step)) for side in (-1, 1)]
+        ends = [significant(step * round((value + side * reach) / step)) for side in (-1, 1)]
         return Slider(name, value, step=step, span=(ends[0], ends[1]))
     factor = 10 if name in structure.scale_names else 4
     least = structure.family.least_scale or None
-    span = float(f"{value / factor:.2g}"), float(f"{value * factor:.2g}")
+    span = significant(value / factor, 2), significant(value * factor, 2)
     return Slider(name, value, least, log=True, span=span)
+
+
+def model_controls(model: Model) -> dict[str, Group]:
+    """Sliders for the parameters and the plan."""
+    whole = require_model(model)._structure.family.discrete
+    return {"params": Parameters(model), "plan": PlanTimes(model.plan, whole=whole)}

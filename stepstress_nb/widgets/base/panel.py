@@ -4,15 +4,14 @@ from base64 import b64encode
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from html import escape
 from typing import Any, Self
 
 import ipywidgets as w
 
 from ...data.display import Parts, Shown, as_html, as_text
-from ...data.errors import DataError, EstimationError
 from .canvas import LOCK, Canvas
-from .controls import LABEL_WIDTH, ROWS, Download, Group, close_all
+from .controls import LABEL_WIDTH, Group, close_all
+from .entries import explain, notice, rows, styles
 
 Values = Mapping[str, Any]
 
@@ -33,7 +32,30 @@ _CSS = f"""<style>
 </style>"""
 
 
-class Panel(w.VBox):
+class Frame(w.VBox):
+    """The box of a panel or of the Workbench, which carries their styles and closes them whole."""
+
+    def __init__(self, parts: Iterable[Any]) -> None:
+        super().__init__([styles(_CSS), *parts], layout={"max_width": "900px", "width": "100%"})
+        self.add_class("stepstress-panel")
+
+    def close(self) -> None:
+        """Remove the widget, and free its figures and its controls."""
+        if getattr(self, "comm", None) is None:
+            return
+        with LOCK:
+            super().close()
+            for part in (*self.children, self.layout):
+                close_all(part)
+
+    def __del__(self) -> None:
+        """An open widget is collected only as Python exits, when it is too late to close it."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}>"
+
+
+class Panel(Frame):
     """Controls over a picture and tables, kept in step with each other.
 
     A subclass gives `_compute`, and any of `_draw`, `_describe` and `_changed`. It calls
@@ -48,7 +70,7 @@ class Panel(w.VBox):
     views
         The names of controls that change only how the result is shown.
     footer
-        Widgets to show last, such as downloads.
+        Widgets to show last, such as a progress bar.
 
     Attributes
     ----------
@@ -72,7 +94,6 @@ class Panel(w.VBox):
         self.error: Exception | None = None
         self.controls: dict[str, Any] = {}
         self._inputs, self._canvas, self._views = dict(controls), canvas, set(views)
-        self._footer = list(footer)
         self._message, self._notes, self._text = w.HTML(), w.HTML(), ""
         self._pending: set[str] | None = None
         for name, control in controls.items():
@@ -83,16 +104,8 @@ class Panel(w.VBox):
                 control.on_click(partial(self._acted, name))
             else:
                 control.observe(partial(self._acted, name), "value")
-        parts = [
-            w.HTML(_CSS, layout={"display": "none"}),
-            w.Box(self._top(), layout=ROWS),
-            self._message,
-            *([canvas] if canvas else []),
-            self._notes,
-            w.Box(self._footer, layout=ROWS),
-        ]
-        super().__init__(parts, layout={"max_width": "900px", "width": "100%"})
-        self.add_class("stepstress-panel")
+        picture = [canvas] if canvas else []
+        super().__init__([rows(self._top()), self._message, *picture, self._notes, rows(footer)])
         with LOCK:
             self._update()
 
@@ -113,21 +126,6 @@ class Panel(w.VBox):
     def wait(self, timeout: float | None = None) -> Self:
         """Return the panel once any work in the background has finished."""
         return self
-
-    def close(self) -> None:
-        """Remove the panel, and free its figure and its controls."""
-        if getattr(self, "comm", None) is None:
-            return
-        with LOCK:
-            super().close()
-            for part in (*self.children, self.layout):
-                close_all(part)
-
-    def __del__(self) -> None:
-        """An open widget is collected only as Python exits, when it is too late to close it."""
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}>"
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         """The live widget, and a picture and text for readers who have no kernel."""
@@ -193,22 +191,13 @@ class Panel(w.VBox):
         """Show an exception on the message line, since in a callback it would show nowhere."""
         try:
             yield
-        except (DataError, EstimationError) as error:
-            self._clear(str(error), error)
         except Exception as error:
-            self._clear(f"Unexpected {type(error).__name__}: {error}", error)
+            self._clear(explain(error), error)
 
     def _clear(self, message: str, error: Exception | None = None) -> None:
         """Take away all that belongs to earlier settings, and say why."""
         self.result, self.error = None, error
         self._notes.value, self._text = "", message
-        kind, role = ("stepstress-error", "alert") if error else ("", "status")
-        self._message.value = (
-            f'<div class="stepstress-message {kind} tex2jax_ignore mathjax_ignore" role="{role}">'
-            f"{escape(message)}</div>"
-        )
+        self._message.value = notice(message, error=error is not None)
         if self._canvas:
             self._canvas.blank()
-        for widget in self._footer:
-            if isinstance(widget, Download):
-                widget.withdraw()

@@ -9,7 +9,7 @@ import traitlets
 
 from ...data import checks
 from ...data.checks import Floats
-from ...data.display import format_number
+from ...data.display import format_number, significant
 from .controls import CELL, LABEL_WIDTH
 
 
@@ -83,13 +83,13 @@ class Slider(w.HBox):
             return np.array([low], dtype=float)
         if self._log:
             digits = 2 if high > 5 * low else 3
-            inner = [float(f"{stop:.{digits}g}") for stop in np.geomspace(low, high, 101)]
+            inner = [significant(stop, digits) for stop in np.geomspace(low, high, 101)]
         else:
             step = round_step(high - low)
             if self._step and high - low <= 1000 * self._step:
                 step = self._step
             counts = range(math.ceil(low / step), math.floor(high / step) + 1)
-            inner = [float(f"{count * step:.12g}") for count in counts]
+            inner = [significant(count * step, 12) for count in counts]
         stops = np.array([low, *inner, self._first, high])
         return np.unique((stops.round() if self._whole else stops).clip(low, high))
 

@@ -9,10 +9,9 @@ from typing import Any, Self
 
 import ipywidgets as w
 
-from ...data.errors import DataError, EstimationError
 from .canvas import LOCK, Canvas
 from .controls import button
-from .entries import message, reveal
+from .entries import explain, notice, reveal
 from .job import Job
 from .panel import Panel, Values
 
@@ -107,7 +106,7 @@ class StagedPanel(Panel):
         self._present(quick)
         if errors:
             self.error = errors[0]
-            self._message.value = message(explain(errors[0]), error=True)
+            self._message.value = notice(explain(errors[0]), error=True)
 
     def _present(self, result: Any) -> None:
         super()._present(result)
@@ -127,9 +126,3 @@ class StagedPanel(Panel):
     def _clear(self, message: str, error: Exception | None = None) -> None:
         self._stop()
         super()._clear(message, error)
-
-
-def explain(error: Exception) -> str:
-    if isinstance(error, DataError | EstimationError):
-        return str(error)
-    return f"Unexpected {type(error).__name__}: {error}"

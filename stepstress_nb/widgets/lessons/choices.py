@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...data import checks
 from ...data.datasets import load_dataset
+from ...data.display import significant
 from ...data.plan import Plan
 from ...data.sample import Sample
 from ...data.sizes import MAX_UNITS
@@ -73,7 +74,7 @@ def inside(low: float, high: float) -> tuple[float, float]:
     ends = []
     for end, inwards in (low, math.ceil), (high, math.floor):
         step = 10.0 ** math.floor(math.log10(min(high - low, abs(end) or high - low) / 20))
-        ends.append(float(f"{step * inwards(end / step):.12g}"))
+        ends.append(significant(step * inwards(end / step), 12))
     return ends[0], ends[1]
 
 

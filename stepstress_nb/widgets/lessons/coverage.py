@@ -17,7 +17,6 @@ from ...inference.fit_result import Quantities
 from ...inference.intervals.methods import METHODS, why_not_exact
 from ...models.binding import Asked, bind_all
 from ...models.model import Model
-from ...plots import style
 from ...plots.lessons.coverage import (
     coverage_against_width,
     coverage_by_method,
@@ -30,12 +29,11 @@ from ..base import (
     Canvas,
     JobPanel,
     Panel,
-    Parameters,
-    PlanTimes,
     Values,
     button,
     dropdown,
     level,
+    model_controls,
     seed,
 )
 from . import choices
@@ -95,7 +93,7 @@ class CoveragePanel(Panel):
             "draw100": button("Draw 100", primary=True),
             "reset": button("Start again"),
         }
-        super().__init__(controls, Canvas(1, 2, height=330, width_ratios=[2, 1]))
+        super().__init__(controls, Canvas(2, height=330, width_ratios=[2, 1]))
 
     def _changed(self, name: str) -> None:
         if name in ("draw1", "draw100"):
@@ -134,7 +132,6 @@ class CoveragePanel(Panel):
     def _draw(self, result: Study, left: Axes, right: Axes) -> None:
         interval_tally(result, ax=left)
         running_coverage(result, ax=right)
-        style.shared_legend(left, right)
 
     def _describe(self, result: Study) -> Iterator[Parts]:
         runs, truth = result.run_intervals, result._true_values[0]
@@ -200,8 +197,7 @@ class StudyPanel(JobPanel):
             poor = any(METHODS[name].kind == "pooled" for name in given)
             sets = {"As given" + " (studentized cover poorly)" * poor: given} | sets
         controls = {
-            "params": Parameters(model),
-            "plan": PlanTimes(model.plan, whole=model._structure.family.discrete),
+            **model_controls(model),
             "n": choices.units(model, n),
             "methods": dropdown("Methods", {name: tuple(each) for name, each in sets.items()}),
             "runs": choices.count("Runs", (200, 1000, 5000, 20_000), runs, least=1, most=MAX_RUNS),
@@ -212,7 +208,7 @@ class StudyPanel(JobPanel):
             "seed": seed(),
             "quantity": dropdown("Quantity shown", list(self._quantities)),
         }
-        super().__init__(controls, Canvas(1, 2, height=360), views=["quantity"])
+        super().__init__(controls, Canvas(2, height=360), views=["quantity"])
 
     def _work(self, values: Values, progress: Any, cancel: Event) -> Study:
         return simulation_study(
@@ -233,8 +229,8 @@ class StudyPanel(JobPanel):
         coverage_by_method(result, quantity=quantity, ax=left)
         coverage_against_width(result, quantity=quantity, ax=right)
         # The rows on the left are the key to the marks on the right.
-        if key := right.get_legend():
-            key.remove()
+        for line in right.lines:
+            line.set_label("")
 
     def _describe(self, result: Study) -> Iterator[Parts]:
         quantity = self.controls["quantity"].value

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...data.datasets import load_dataset
-from ...data.display import Parts
+from ...data.display import Parts, significant, titled
 from ...data.errors import DataError
 from ...inference.bayes.posterior import Posterior, posterior
 from ...inference.bayes.priors import require_posterior
@@ -43,7 +43,7 @@ class CrediblePanel(Panel):
             "quantity": dropdown("Quantity", options),
             "level": Slider("Level [%]", 95, 1, 99.9, step=1, span=(50, 99)),
         }
-        super().__init__(controls, Canvas(1, 2, height=300))
+        super().__init__(controls, Canvas(2, height=300))
 
     def _compute(self, values: Values) -> pd.DataFrame:
         post, quantity = self._post, values["quantity"]
@@ -61,7 +61,6 @@ class CrediblePanel(Panel):
         quantity = self.controls["quantity"].value
         for method, ax in zip(_METHODS, axes, strict=True):
             draw_posterior(self._post, quantity, method=method, level=self._level, ax=ax)
-        style.shared_legend(*axes)
 
     def _describe(self, result: pd.DataFrame) -> Iterator[Parts]:
         notes = table_parts(self._post.summary(self.controls["quantity"].value))[2]
@@ -91,15 +90,15 @@ class CredibleBandPanel(Panel):
             )
         steps, whole = range(1, structure.levels + 1), structure.family.discrete
         self._lasts = [last_time(self._post, step) for step in steps]
-        time = max(float(f"{0.3 * self._lasts[-1]:.1g}"), whole) if time is None else time
-        span = max(float(f"{min(*self._lasts, time) / 30:.1g}"), whole), max(*self._lasts, time)
-        unit = f" [{structure.time_unit}]" if structure.time_unit else ""
+        time = max(significant(0.3 * self._lasts[-1], 1), whole) if time is None else time
+        span = max(significant(min(*self._lasts, time) / 30, 1), whole), max(*self._lasts, time)
+        label = titled("Time", structure.time_unit)
         controls = {
-            "time": Slider("Time" + unit, time, whole or None, log=True, whole=whole, span=span),
+            "time": Slider(label, time, whole or None, log=True, whole=whole, span=span),
             "step": dropdown("At the stress of", {f"Step {j}": j for j in steps}, steps[-1]),
             "level": level(),
         }
-        super().__init__(controls, Canvas(1, 2, height=300))
+        super().__init__(controls, Canvas(2, height=300))
 
     def _compute(self, values: Values) -> pd.DataFrame:
         asked = reliability(values["time"], step=values["step"])
@@ -118,7 +117,6 @@ class CredibleBandPanel(Panel):
         else:
             draw_posterior(self._post, reliability(time, step=step), level=chance, ax=right)
             right.set_xlabel("Reliability at the marked time")
-        style.shared_legend(left, right)
 
     def _describe(self, result: pd.DataFrame) -> Iterator[Parts]:
         title, table, notes = table_parts(result)

@@ -12,12 +12,11 @@ from ...data import checks
 from ...data.display import Parts
 from ...data.sizes import MAX_RUNS, MAX_UNITS
 from ...models.model import Model
-from ...plots import style
 from ...plots.lessons.estimates import estimate_boxes, estimate_histogram
 from ...studies.simulation import simulation_study
 from ...studies.study import Study
-from ..base import Canvas, JobPanel, Slider, Values, dropdown, seed
-from .lifetimes import LINDLEY, model_controls
+from ..base import Canvas, JobPanel, Slider, Values, dropdown, model_controls, seed
+from .lifetimes import LINDLEY
 
 _MULTIPLES = (1, 2, 4)
 
@@ -49,7 +48,7 @@ class EstimatesPanel(JobPanel):
             "quantity": dropdown("Estimates of", list(self._truth.params)),
             "size": dropdown("Histogram for", {f"{m}n units".lstrip("1"): m for m in _MULTIPLES}),
         }
-        super().__init__(controls, Canvas(1, 2, height=320), auto=True, views=["quantity", "size"])
+        super().__init__(controls, Canvas(2, height=320), auto=True, views=["quantity", "size"])
 
     def _work(self, values: Values, progress: Any, cancel: Event) -> dict[int, Study]:
         truth, runs = self._truth.replace(values["plan"], **values["params"]), values["runs"]
@@ -68,7 +67,6 @@ class EstimatesPanel(JobPanel):
         quantity = self.controls["quantity"].value
         estimate_boxes(result.values(), quantity, ax=axes[0])
         estimate_histogram(result[min(result) * self.controls["size"].value], quantity, ax=axes[1])
-        style.shared_legend(*axes)
 
     def _describe(self, result: dict[int, Study]) -> Iterator[Parts]:
         quantity, rows = self.controls["quantity"].value, {}

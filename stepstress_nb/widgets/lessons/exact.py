@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from ...data import checks
 from ...data.checks import Floats
-from ...data.display import Parts, Shown, with_unit
+from ...data.display import Parts, Shown, titled, with_unit
 from ...data.errors import EstimationError
 from ...data.sample import Sample
 from ...inference.exact.distribution import ExactDistribution, exact_distribution
@@ -24,7 +24,6 @@ from ...inference.intervals.methods import EXACT_MOST_UNITS
 from ...inference.intervals.side_by_side import every_interval
 from ...inference.results import Interval
 from ...models.model import Model
-from ...plots import style
 from ...plots.lessons.exact import (
     estimator_distribution,
     exact_tail,
@@ -39,12 +38,12 @@ from ..base import (
     Canvas,
     Panel,
     Parameters,
-    PlanTimes,
     Slider,
     Values,
     button,
     dropdown,
     level,
+    model_controls,
     seed,
 )
 from . import choices
@@ -72,11 +71,10 @@ class CountsPanel(Panel):
         self._model = model = choices.model_or_example(model)
         law_of_counts(model, n)
         controls = {
-            "params": Parameters(model),
-            "plan": PlanTimes(model.plan, whole=model._structure.family.discrete),
+            **model_controls(model),
             "n": choices.units(model, n, fewest=2, most=EXACT_MOST_UNITS),
         }
-        super().__init__(controls, Canvas(1, 2, height=340), views=["n"])
+        super().__init__(controls, Canvas(2, height=340), views=["n"])
 
     def _compute(self, values: Values) -> Model:
         return self._model.replace(values["plan"], **values["params"])
@@ -84,7 +82,6 @@ class CountsPanel(Panel):
     def _draw(self, result: Model, left: Axes, right: Axes) -> None:
         joint_counts(result, self.controls["n"].value, ax=left)
         marginal_counts(result, self.controls["n"].value, ax=right)
-        style.shared_legend(left, right)
 
     def _describe(self, result: Model) -> Iterator[Parts]:
         law = law_of_counts(result, self.controls["n"].value)
@@ -126,7 +123,7 @@ class EstimatorPanel(Panel):
             "params": Parameters(model),
             "seed": seed(),
         }
-        super().__init__(controls, Canvas(1, 2, height=330), views=["step"])
+        super().__init__(controls, Canvas(2, height=330), views=["step"])
 
     def _compute(self, values: Values) -> _Laws:
         law = exact_distribution(self._model.replace(**values["params"]), values["n"])
@@ -146,7 +143,6 @@ class EstimatorPanel(Panel):
         options = {"step": self.controls["step"].value, "simulated": self._simulated(result)}
         estimator_distribution(result.exact, ax=left, **options)
         estimator_distribution(result.exact, cumulative=True, ax=right, **options)
-        style.shared_legend(left, right)
 
     def _describe(self, result: _Laws) -> Iterator[Parts]:
         law, step, seen = result.exact, self.controls["step"].value, self._simulated(result)
@@ -194,9 +190,8 @@ class ExactLimitPanel(Panel):
         self._fit, means, _ = tail_view(choices.samples_or_example(sample), family, step)
         self._step, self._name = step, f"theta{step}"
         self._intervals: dict[float, Interval] = {}
-        unit = self._fit.sample.plan.time_unit
         slider = Slider(
-            self._name + (f" [{unit}]" if unit else ""),
+            titled(self._name, self._fit.sample.plan.time_unit),
             self._fit.params[self._name],
             self._fit._structure.family.least_scale or None,
             log=True,
@@ -208,7 +203,7 @@ class ExactLimitPanel(Panel):
             "lower": button("Go to the lower limit"),
             "upper": button("Go to the upper limit"),
         }
-        super().__init__(controls, Canvas(1, 2, height=330))
+        super().__init__(controls, Canvas(2, height=330))
 
     def _interval(self) -> Interval:
         level = self.controls["level"].value
@@ -232,7 +227,6 @@ class ExactLimitPanel(Panel):
         exact_tail(sample, family, result.mean, step=step, ax=left)
         level = result.interval.level
         tail_curve(sample, family, step=step, level=level, mean=result.mean, ax=right)
-        style.shared_legend(left, right)
 
     def _describe(self, result: _Trial) -> Iterator[Parts | Shown]:
         (low, high), unit = result.interval, result.interval.unit

@@ -114,16 +114,9 @@ class _SamplePanel(JobPanel):
         return {}
 
     def _work(self, values: Values, progress: Any, cancel: Event) -> IntervalSet:
-        return every_interval(
-            self._fit,
-            self._quantities.values(),
-            self._methods,
-            self._levels,
-            resamples=values["resamples"],
-            rng=values["seed"],
-            progress=progress,
-            cancel=cancel,
-        )
+        wanted = self._quantities.values(), self._methods, self._levels
+        drawn = {"resamples": values["resamples"], "rng": values["seed"]}
+        return every_interval(self._fit, *wanted, **drawn, progress=progress, cancel=cancel)
 
     def _chosen(self, result: IntervalSet) -> dict[str, Interval]:
         return result._of(self.controls["quantity"].value, self.controls["level"].value)

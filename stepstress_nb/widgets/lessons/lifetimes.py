@@ -7,16 +7,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...data import checks
-from ...data.display import Parts
+from ...data.display import Parts, titled
 from ...data.plan import Plan
 from ...data.sample import Sample
 from ...models.model import Model, require_model
 from ...models.quantities import life_quantile, mean_life
-from ...plots import marks, style
+from ...plots import marks
 from ...plots.analysis.curves import cdf
 from ...plots.lessons.lifetimes import ageing, exposure, inversion, with_exponential
 from ...studies.inversion import from_uniforms
-from ..base import Canvas, Group, Panel, Parameters, PlanTimes, Slider, Values, seed
+from ..base import Canvas, Panel, Parameters, Slider, Values, model_controls, seed
 
 #: The first setting of the simulation by Varghese and Vaidyanathan.
 LINDLEY = Model("lindley", Plan([1], end_time=1.4), theta1=0.5, theta2=0.9)
@@ -39,7 +39,7 @@ class AgeingPanel(Panel):
     def __init__(self, model: Model | None = None, *, step: int = 1) -> None:
         constant = require_model(LINDLEY if model is None else model).at(step=step)
         self._model = with_exponential(constant)[0]
-        super().__init__({"params": Parameters(constant)}, Canvas(1, 2, height=300))
+        super().__init__({"params": Parameters(constant)}, Canvas(2, height=300))
 
     def _compute(self, values: Values) -> Model:
         return self._model.replace(**values["params"])
@@ -47,14 +47,12 @@ class AgeingPanel(Panel):
     def _draw(self, result: Model, *axes: Axes) -> None:
         for curve, ax in zip(("density", "hazard"), axes, strict=True):
             ageing(result, curve=curve, ax=ax)
-        style.shared_legend(*axes)
 
     def _describe(self, result: Model) -> Iterator[Parts]:
-        unit = f" [{result.plan.time_unit}]" if result.plan.time_unit else ""
         asked = {"mean life": mean_life()}
         asked |= {f"{share:.0%} fail by": life_quantile(share) for share in (0.1, 0.5, 0.99)}
         rows = [
-            {name + unit: each.value(quantity) for name, quantity in asked.items()}
+            {titled(name, each.plan.time_unit): each.value(q) for name, q in asked.items()}
             for each in with_exponential(result)
         ]
         yield "", pd.DataFrame(rows, [result.family.capitalize(), "Exponential, same mean"]), []
@@ -74,7 +72,7 @@ class ExposurePanel(Panel):
 
     def __init__(self, model: Model | None = None) -> None:
         self._model = LINDLEY.replace(Plan([2], 4), theta2=1.5) if model is None else model
-        super().__init__(model_controls(self._model), Canvas(1, 2, height=320))
+        super().__init__(model_controls(self._model), Canvas(2, height=320))
 
     def _compute(self, values: Values) -> Model:
         return self._model.replace(values["plan"], **values["params"])
@@ -82,15 +80,13 @@ class ExposurePanel(Panel):
     def _draw(self, result: Model, *axes: Axes) -> None:
         marks.title(exposure(result, ax=axes[0]), "Each stress on its own")
         marks.title(cdf(result, ax=axes[1]), "The thick pieces, joined")
-        style.shared_legend(*axes)
 
     def _describe(self, result: Model) -> Iterator[Parts]:
         plan = result.plan
-        unit = f" [{plan.time_unit}]" if plan.time_unit else ""
         columns = {
-            f"starts at{unit}": plan.starts,
+            titled("starts at", plan.time_unit): plan.starts,
             "fraction failed by then": result.cdf(plan.starts),
-            f"equivalent age, s{unit}": result.equivalent_ages,
+            titled("equivalent age, s", plan.time_unit): result.equivalent_ages,
         }
         yield "", pd.DataFrame(columns, [f"Step {j + 1}" for j in range(plan.steps)]), []
 
@@ -135,9 +131,3 @@ class InversionPanel(Panel):
         )
         empty = self._moved_model.chance_of_empty_step(result.n)
         yield "", table, [f"In {empty:.1%} of such tests, some step has no failure."]
-
-
-def model_controls(model: Model) -> dict[str, Group]:
-    """Sliders for the parameters and the plan."""
-    whole = require_model(model)._structure.family.discrete
-    return {"params": Parameters(model), "plan": PlanTimes(model.plan, whole=whole)}

@@ -7,12 +7,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...data.datasets import load_dataset
-from ...data.display import Parts
+from ...data.display import Parts, significant
 from ...inference.fit import Samples, fit, ratio_test
 from ...inference.likelihood.surface import log_likelihood, newton_path
 from ...inference.results import HypothesisTest
 from ...models.model import Model, describe
-from ...plots import marks, style
+from ...plots import marks
 from ...plots.analysis.curves import cdf
 from ...plots.lessons.likelihood import (
     add_observed,
@@ -56,7 +56,7 @@ class LikelihoodPanel(Panel):
             span = choices.inside(low, high)
             sliders[name] = Slider(name, start, span=span, **options)  # type: ignore[arg-type]
         controls = {"params": Group(sliders), "best": button("Go to the maximum")}
-        super().__init__(controls, Canvas(1, 2, height=340))
+        super().__init__(controls, Canvas(2, height=340))
 
     def _changed(self, name: str) -> None:
         if name == "best":
@@ -73,7 +73,6 @@ class LikelihoodPanel(Panel):
         add_observed(right, samples[0])
         marks.title(left, "The log-likelihood")
         marks.title(right, "The trial model and the data")
-        style.shared_legend(left, right)
 
     def _describe(self, result: Model) -> Iterator[Parts]:
         best = self._fit
@@ -114,7 +113,7 @@ class RatioTestPanel(Panel):
         span = choices.inside(ratios[0], ratios[-1])
         controls = {"ratio": Slider("Ratio, λ", ratio, log=True, span=span), "level": level()}
         columns = 2 if len(self._free.params) == 2 else 1
-        super().__init__(controls, Canvas(1, columns, height=340), views=["level"])
+        super().__init__(controls, Canvas(columns, height=340), views=["level"])
 
     def _compute(self, values: Values) -> HypothesisTest:
         return ratio_test(self._free.samples, self._free.model.family, ratio=values["ratio"])
@@ -125,7 +124,6 @@ class RatioTestPanel(Panel):
             likelihood_surface(*data, ratio=ratio, ax=axes[0])
             marks.title(axes[0], "The log-likelihood")
         ratio_curve(*data, ratio=ratio, level=self.controls["level"].value, ax=axes[-1])
-        style.shared_legend(*axes)
 
     def _describe(self, result: HypothesisTest) -> Iterator[Parts]:
         free, alpha = self._free, 1 - self.controls["level"].value
@@ -166,12 +164,12 @@ class NewtonPanel(Panel):
         self._fit = fit(sample, family, relation=relation)
         best = self._fit.model
         away = Model._of(best._structure, best._point - 0.8 * (-1) ** np.arange(best._point.size))
-        rounded = {name: float(f"{value:.3g}") for name, value in away.params.items()}
+        rounded = {name: significant(value, 3) for name, value in away.params.items()}
         first = best.replace(best.plan, **(rounded | dict(start or {})))
         sliders = Parameters(first)
         for slider in sliders.controls.values():
             slider._label.value = f"Start: {slider._label.value}"
-        canvas = Canvas(1, 2 if len(best.params) == 2 else 1, height=360)
+        canvas = Canvas(2 if len(best.params) == 2 else 1, height=360)
         super().__init__({"start": sliders}, canvas)
 
     def _compute(self, values: Values) -> pd.DataFrame:
@@ -187,7 +185,6 @@ class NewtonPanel(Panel):
                 samples, model.family, relation=model.relation, path=result, ax=axes[0]
             )
         newton_progress(self._fit, result, ax=axes[-1])
-        style.shared_legend(*axes)
 
     def _describe(self, result: pd.DataFrame) -> Iterator[Parts]:
         table = result.rename(columns={"loglik": "log-likelihood"})

@@ -7,17 +7,24 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...data import checks
-from ...data.display import Parts
+from ...data.display import Parts, titled
 from ...data.errors import EstimationError
-from ...data.plan import Plan
 from ...data.sample import Sample
 from ...data.sizes import MAX_UNITS
 from ...inference.fit import fit
-from ...models.model import Model, require_model
-from ...plots import style
+from ...models.model import Model
 from ...plots.analysis.curves import cdf, density, hazard
 from ...plots.analysis.timeline import timeline
-from ..base import Canvas, Panel, Parameters, PlanTimes, Slider, Values, button, seed
+from ..base import (
+    Canvas,
+    Panel,
+    Parameters,
+    Slider,
+    Values,
+    button,
+    model_controls,
+    seed,
+)
 from . import choices
 
 # Each unit is drawn at every move of a control.
@@ -40,17 +47,14 @@ class ModelPanel(Panel):
     """
 
     def __init__(self, model: Model | None = None, *, n: int = 20) -> None:
-        if model is None:
-            model = Model("geometric", Plan([5], end_time=10), theta1=10, theta2=5)
-        self._model = require_model(model)
+        self._model = model = choices.model_or_example(model)
         fewest = model.plan.stop_at_failure or 1
         n = max(checks.whole(n, "n", most=MAX_UNITS), fewest)
         controls = {
-            "params": Parameters(model),
-            "plan": PlanTimes(model.plan, whole=model._structure.family.discrete),
+            **model_controls(model),
             "n": Slider("Units, n", n, fewest, MAX_UNITS, whole=True, span=(1, 5 * n)),
         }
-        super().__init__(controls, Canvas(1, 3, height=300), views=["n"])
+        super().__init__(controls, Canvas(3, height=300), views=["n"])
 
     def _compute(self, values: Values) -> Model:
         return self._model.replace(values["plan"], **values["params"])
@@ -58,7 +62,6 @@ class ModelPanel(Panel):
     def _draw(self, result: Model, *axes: Axes) -> None:
         for plot, ax in zip((density, cdf, hazard), axes, strict=True):
             plot(result, ax=ax)
-        style.shared_legend(*axes)
 
     def _describe(self, result: Model) -> Iterator[Parts]:
         n, steps = self.controls["n"].value, range(1, result.plan.steps + 1)
@@ -88,7 +91,7 @@ class TimelinePanel(Panel):
         self._model = model = choices.model_or_example(model)
         end, unit = model.plan.end_time, model.plan.time_unit
         # A test with no end time has a different length each time that it is run.
-        label = "Clock" + (f" [{unit}]" if unit else "") if end else "Clock [% of the test]"
+        label = titled("Clock", unit if end else "% of the test")
         whole = model._structure.family.discrete or not end
         controls = {
             "params": Parameters(model),

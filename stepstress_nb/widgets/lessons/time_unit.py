@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ...data.checks import Floats
 from ...data.datasets import load_dataset
-from ...data.display import Parts
+from ...data.display import Parts, titled
 from ...data.errors import DataError
 from ...data.sample import Sample
 from ...inference.diagnostics.time_unit import SIZES, Refit, mean_lives_by_size
@@ -42,15 +42,14 @@ class TimeUnitPanel(Panel):
         self._sample = load_dataset("solar_lighting") if sample is None else sample
         self._own = {family: Refit.of(self._sample, family, 1)}
         self._lives: dict[str, Floats] = {}
-        plan = self._sample.plan
-        self._unit = f" [{plan.time_unit}]" if plan.time_unit else ""
+        plan, label = self._sample.plan, titled("New unit", self._sample.plan.time_unit)
         continuous = [name for name, each in FAMILIES.items() if not each.discrete]
         controls = {
-            "size": Slider("New unit" + self._unit, size, SIZES[0], SIZES[-1], log=True),
+            "size": Slider(label, size, SIZES[0], SIZES[-1], log=True),
             "family": dropdown("Family", continuous, family),
             "step": dropdown("Mean life in", {f"Step {j + 1}": j + 1 for j in range(plan.steps)}),
         }
-        super().__init__(controls, Canvas(1, 2, height=320), views=["step"])
+        super().__init__(controls, Canvas(2, height=320), views=["step"])
 
     def _compute(self, values: Values) -> Fit:
         family = values["family"]
@@ -71,16 +70,16 @@ class TimeUnitPanel(Panel):
         fitted_curve(self._own[family].fit, ax=right)
         times = np.union1d(np.linspace(*right.get_xlim(), 200), self._sample.plan.change_times)
         right.plot(times, new.sf(times), "--", color=style.VERMILION, label="Fit in the new unit")
-        style.shared_legend(left, right)
 
     def _describe(self, result: Fit) -> Iterator[Parts]:
         step = self.controls["step"].value
+        column = titled(f"mean life in step {step}", self._sample.plan.time_unit)
         refits = self._own[result.model.family], Refit(result, self.controls["size"].value)
         rows = [
             {
                 "unit": each.fit.sample.plan.time_unit or "1",
                 **each.fit.params,
-                f"mean life in step {step}{self._unit}": each.mean_lives()[step - 1],
+                column: each.mean_lives()[step - 1],
                 "log-likelihood": each.loglik(),
             }
             for each in refits

@@ -16,8 +16,8 @@ from ..analysis.model_checks import ChecksPanel
 from ..analysis.settings import SETTINGS, confidence_of
 from ..base import Panel
 from ..base.canvas import LOCK
-from ..base.controls import close_all
-from ..base.entries import Hint, rows
+from ..base.entries import Hint, rows, styles
+from ..base.panel import Frame
 from .data import DataPanel
 from .export import ExportPanel
 from .group import GIVEN
@@ -51,7 +51,7 @@ _CSS = """<style>
 </style>"""
 
 
-class Workbench(w.VBox):
+class Workbench(Frame):
     """From a lab's file to a report: data, fit, checks, life at use, Bayes, a plan and the code.
 
     Parameters
@@ -100,11 +100,8 @@ class Workbench(w.VBox):
                 self._data.controls[name].observe(lambda _: self._open_own_data(), "value")
             header = rows([*self._data.header, *self._fit.header, self._scope])
             header.layout.padding = "0 0 0 11px"
-            super().__init__(
-                [w.HTML(_CSS, layout={"display": "none"}), header, self._tabs],
-                layout={"max_width": "900px", "width": "100%"},
-            )
-            self.add_class("stepstress-panel").add_class("stepstress-workbench")
+            super().__init__([styles(_CSS), header, self._tabs])
+            self.add_class("stepstress-workbench")
             self._say_scope()
 
     @property
@@ -128,16 +125,8 @@ class Workbench(w.VBox):
     def close(self) -> None:
         """Remove the Workbench, and free its figures and its controls."""
         if getattr(self, "comm", None) is not None:
-            with LOCK:
-                super().close()
-                for part in (*self.children, self._data, self.layout):
-                    close_all(part)
-
-    def __del__(self) -> None:
-        """An open widget is collected only as Python exits, when it is too late to close it."""
-
-    def __repr__(self) -> str:
-        return "<Workbench>"
+            super().close()
+            self._data.close()  # It is no child until its tab has been opened.
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         """The live widget, and the open tab's picture and text for readers with no kernel."""

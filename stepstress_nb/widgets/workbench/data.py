@@ -57,7 +57,7 @@ class DataPanel(Panel):
         self.header = [controls["data"], beside]
         self._hint = Hint()
         self._show_group(controls)
-        super().__init__(controls, Canvas(height=230), footer=[self.proceed])
+        super().__init__(controls, Canvas(height=250), footer=[self.proceed])
         self._listener = changed
 
     @property

@@ -12,8 +12,7 @@ from ..analysis.fit import FitPanel
 from ..analysis.planner import Planner
 from ..base import Panel
 from ..base.canvas import LOCK
-from ..base.entries import Hint, message, reveal
-from ..base.staged import explain
+from ..base.entries import Hint, explain, notice, reveal
 
 
 class LazyTab(w.VBox):
@@ -39,7 +38,7 @@ class LazyTab(w.VBox):
 
     def suspend(self, why: str, *, error: bool = False) -> None:
         """Hide the panel but keep it, with all that was entered, in case its key comes back."""
-        self._notice.value = message(why, error=error)
+        self._notice.value = notice(why, error=error)
         self.about.say("")
         if self.panel:
             reveal(self.panel, False)
