@@ -7,8 +7,10 @@ comma := ,
 LAB := .venv/lab
 TEST := .venv/$(subst $(comma),-,$(EXTRAS))
 BENCH := .venv/bench
+PYTEST := PATH="$(CURDIR)/$(TEST)/bin:$$PATH" pytest --numprocesses=logical --maxprocesses=8 \
+	--nbval --nbval-current-env --nbval-cell-timeout=120
 
-.PHONY: lab test lint bench tables notebooks clean
+.PHONY: lab test test-all lint bench tables notebooks clean
 .PRECIOUS: .venv/%/ready
 
 # With default_url, the address that Jupyter prints opens the first notebook too.
@@ -18,7 +20,10 @@ lab: $(LAB)/ready
 		$(if $(filter 0,$(shell id -u)),--allow-root) $(ARGS)
 
 test: $(TEST)/ready
-	PATH="$(CURDIR)/$(TEST)/bin:$$PATH" pytest --nbval --nbval-current-env --nbval-cell-timeout=120 $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-all: $(TEST)/ready
+	$(PYTEST) $(ARGS)
 
 lint: $(TEST)/ready
 	$(TEST)/bin/ruff check .
