@@ -26,7 +26,7 @@ def _coverage(truth, n, quantity, methods, runs):
 def run() -> list[Row]:
     table = {}
     for name, (truth, n, quantity) in CASES.items():
-        methods = [m for m in METHODS.values() if truth is GEOMETRIC or m.kind != "exact"]
+        methods = [m for m in METHODS.values() if truth is GEOMETRIC or m.group != "exact"]
         direct = [method.name for method in methods if not method.resamples]
         resampled = [method.name for method in methods if method.resamples]
         parts = [(direct, 100_000), (resampled, 4000)]

@@ -17,15 +17,23 @@ from .data.sample import Sample
 from .data.stresses import Ramp
 from .data.time_unit import convert_time
 from .inference.bayes.posterior import Posterior, posterior, prior_from_mean
-from .inference.diagnostics.comparison import compare, goodness_of_fit
-from .inference.diagnostics.nonparametric import kaplan_meier, residuals
+from .inference.diagnostics.comparison import compare
+from .inference.diagnostics.goodness import goodness_of_fit
+from .inference.diagnostics.nonparametric import kaplan_meier
+from .inference.diagnostics.residuals import residuals
 from .inference.exact.distribution import exact_distribution
 from .inference.fit import fit, ratio_test
 from .inference.fit_result import Fit
 from .inference.likelihood.surface import log_likelihood, newton_path
 from .inference.results import Interval
 from .models.model import Model
-from .models.quantities import acceleration_factor, life_quantile, mean_life, reliability
+from .models.quantities import (
+    acceleration_factor,
+    failure_rate,
+    life_quantile,
+    mean_life,
+    reliability,
+)
 from .planning.assessment import assess_plan
 from .planning.check import check_plan
 from .planning.no_estimate import chance_of_no_estimate
@@ -75,6 +83,7 @@ __all__ = [
     "convert_time",
     "exact_coverage",
     "exact_distribution",
+    "failure_rate",
     "fit",
     "goodness_of_fit",
     "kaplan_meier",

@@ -4,6 +4,10 @@ MAX_UNITS = 10_000_000
 MAX_STEPS = 200
 MAX_STRESSES = 10
 MAX_READINGS = 1_000_000
+#: Stresses that each have a life of their own, in a fit with no relation.
+MAX_LIVES = 1_000
+#: Floats in the quadrature rule of a stress history.
+MAX_NODE_VALUES = 80_000_000
 MAX_INSPECTIONS = 10_000
 MAX_RESAMPLES = 1_000_000
 MAX_RUNS = 1_000_000

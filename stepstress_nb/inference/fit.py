@@ -1,6 +1,7 @@
 """Fit a family to samples, and say why when that cannot be done."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
@@ -8,22 +9,30 @@ from scipy.special import chdtrc
 from ..data.checks import show
 from ..data.errors import DataError, EstimationError
 from ..data.sample import Sample
-from ..models.binding import level_words
+from ..models.binding import condition_words
 from ..models.families import Exponential
-from ..models.observations import Batch
-from ..models.scheme import Scheme
-from ..models.structure import Structure, require_whole
+from ..models.observations import Observations
+from ..models.relations import Interaction, RelationNames
+from ..models.scheme import Experiment
+from ..models.structure import DEFAULT_DAMAGE, Structure, require_whole
 from .fit_result import Fit
-from .likelihood.batch_fit import estimate
-from .likelihood.starts import failures_by_step, per_level
-from .notes import tested_stresses
+from .likelihood.batch_fit import condition_totals, estimate
+from .likelihood.loglik import Likelihood
 from .results import HypothesisTest
+from .tested import Tested, confounded
 
 Samples = Sample | Iterable[Sample]
 
 
 def fit(
-    sample: Samples, family: str, *, relation: str | None = None, ratio: float | None = None
+    sample: Samples,
+    family: str,
+    *,
+    relation: RelationNames | None = None,
+    ratio: float | None = None,
+    interaction: Interaction = None,
+    fixed: Mapping[str, float] | None = None,
+    damage: str = DEFAULT_DAMAGE,
 ) -> Fit:
     """Estimate a family's parameters by maximum likelihood.
 
@@ -34,15 +43,40 @@ def fit(
     family
         "geometric", "lindley", "exponential", "weibull", "lognormal" or "loglogistic".
     relation
-        "arrhenius", "eyring", "power" or "log-linear", to tie the life to the stress. Without
-        one, every step has a parameter of its own and needs a failure.
+        Ties the life to the stress s, as log(life scale) = intercept + slope * x:
+
+        - "arrhenius": x = 1 / (k T), so the slope is the activation energy in eV
+        - "eyring": the same, with the life scale also divided by T
+        - "power": x = log(s), the inverse power law
+        - "log-linear": x = s
+        - "reciprocal": x = 1 / s
+
+        For several stresses, a mapping from each name to its relation, or one for all. Without a
+        relation, every step has a parameter of its own and needs a failure.
     ratio
         Instead, a known ratio of each step's parameter to the one before: theta2 / theta1.
+    interaction
+        True adds a slope times the product of the two stresses' x. Among more stresses, name two.
+    fixed
+        Known values of any parameters, such as ``{"slope": 0.7}``. They are not estimated.
+    damage
+        What a change of stress does to a unit. Under "cumulative-exposure" it keeps the damage
+        done so far. Under "tampered-rate", which is for plain steps, its hazard is that of the
+        present stress's distribution at the time since the test began.
+
+    Returns
+    -------
+    Fit
+        The estimates, with intervals for anything that follows from them.
 
     Raises
     ------
     EstimationError
         If the likelihood has no maximum.
+
+    See Also
+    --------
+    compare, goodness_of_fit, posterior
 
     Examples
     --------
@@ -50,12 +84,22 @@ def fit(
     >>> result = ss.fit(ss.load_dataset("solar_lighting"), "lindley")
     >>> [round(value, 4) for value in result.params.values()]
     [0.2684, 2.307]
+    >>> laws = {"temperature": "arrhenius", "voltage": "power"}
+    >>> glass = ss.fit(ss.load_dataset("glass_capacitors"), "weibull", relation=laws)
+    >>> round(glass.params["slope_temperature"], 4)
+    0.5357
     """
-    samples, structure = prepare(sample, family, relation, ratio)
-    batches = [Batch.of(each) for each in samples]
-    estimates = estimate(structure, [Scheme.of(each) for each in samples], batches)
+    options: Any = {"interaction": interaction, "fixed": fixed, "damage": damage}
+    samples, structure = prepare(sample, family, relation=relation, ratio=ratio, **options)
+    data = Observations.of(samples)
+    # Stresses in line can still give a maximum, though one that means nothing.
+    if len(structure.stress_names) > 1 and (
+        why := confounded(structure, Tested(structure, data).reached)
+    ):
+        raise EstimationError(why)
+    estimates = estimate(structure, Experiment(samples), data)
     if not estimates.exists[0]:
-        raise EstimationError(_why_no_estimate(structure, samples, batches))
+        raise EstimationError(_why_no_estimate(estimates.likelihood, data))
     return Fit(samples, estimates)
 
 
@@ -76,7 +120,7 @@ def ratio_test(sample: Samples, family: str, *, ratio: float) -> HypothesisTest:
         raise DataError("ratio_test needs the ratio to test, such as ratio=0.5.")
     tied = fit(free.samples, family, ratio=ratio)
     statistic = max(2 * (free.loglik - tied.loglik), 0.0)
-    names = free._structure.scale_names
+    names = free._structure.parameters.scale_names
     return HypothesisTest(
         statistic,
         float(chdtrc(len(names) - 1, statistic)),
@@ -95,38 +139,59 @@ def as_samples(sample: Samples) -> tuple[Sample, ...]:
     return samples
 
 
-def prepare(
-    sample: Samples, family: str, relation: str | None = None, ratio: float | None = None
-) -> tuple[tuple[Sample, ...], Structure]:
+def prepare(sample: Samples, family: str, **options: Any) -> tuple[tuple[Sample, ...], Structure]:
     """The samples and the structure, checked against each other."""
     samples = as_samples(sample)
-    structure = Structure(family, [each.plan for each in samples], relation, ratio)
-    if structure.family.discrete:
-        for each in samples:
-            require_whole(each.times, "a unit's time")
+    structure = Structure(family, [each.plan for each in samples], **options)
+    check_samples(structure, samples)
     return samples, structure
 
 
-def _why_no_estimate(
-    structure: Structure, samples: tuple[Sample, ...], batches: Sequence[Batch]
-) -> str:
-    family = structure.family
-    failures = [failures_by_step(batch) for batch in batches]
+def check_samples(structure: Structure, samples: tuple[Sample, ...]) -> None:
+    if structure.family.discrete:
+        for each in samples:
+            require_whole([*each.times, *each.after, *each.entered], "a unit's time")
+    relation, history = structure.relation, structure.history
+    rows = [each.reaches_zero for each in relation.each] if relation else []
+    if not (any(rows) and (history.low[rows] == 0).any()):
+        return
+    exact = Observations.of(samples).exact
+    at = history.find(exact.group, exact.time)
+    if (idle := exact.time[(history.stresses(at.segment, at.since)[rows] == 0).any(axis=0)]).size:
+        raise DataError(
+            f"A unit failed at {show(idle[0])}, when the stress was 0, and under the power "
+            'relation no unit can. Check that time, or use relation="log-linear".'
+        )
+
+
+def _why_no_estimate(likelihood: Likelihood, data: Observations) -> str:
+    structure = likelihood.structure
+    family, parameters = structure.family, structure.parameters
     bayes = "posterior(), which needs no failure"
     if not isinstance(family, Exponential):
         bayes = 'posterior(sample, "exponential", prior=...), which needs no failure'
-    if not any(counts.any() for counts in failures):
+    if not parameters.size:
+        return "At the fixed values these data are as good as impossible. Check the values' units."
+    if not data.failures[0]:
         return f"No unit failed, so there is no estimate, even with a relation. Use {bayes}."
-    if structure.free and (empty := np.flatnonzero(per_level(structure, failures) == 0)).size:
-        where = " or ".join(level_words(structure, j) for j in empty.tolist())
+    counts = condition_totals(likelihood)[0][0] if structure.free else ()
+    if empty := [
+        j for j, n in enumerate(counts) if not n and parameters.names[j] in parameters.free
+    ]:
+        where = " or ".join(condition_words(structure, j) for j in empty)
         return (
             f"There is no failure {where}, so the life there has no estimate. Tie the steps "
             f"together with a relation (relation=...), or use {bayes}."
         )
-    if structure.relation and len(tested_stresses(samples)) < 2:
+    if why := confounded(structure, Tested(structure, data).reached):
+        return why
+    if {"intercept", family.shape_name, *parameters.names[1:2]} == set(
+        parameters.free
+    ) and _one_ramp_from_zero(structure, data):
         return (
-            "The units saw only one stress, so the slope of a relation has no estimate. "
-            "Add a sample at another stress, or fit without a relation."
+            "On one ramp from 0 under the power relation, life has the same distribution for any "
+            "slope and shape with the same shape × (1 - slope), so only that product can be "
+            "estimated. Add a ramp at another rate, or fix the slope or the shape with fixed=."
         )
     remedy = 'a family with no shape, such as "exponential"' if family.shape_name else bayes
     return (
@@ -135,3 +200,13 @@ def _why_no_estimate(
         "few, all at one time or inspection, or all at the highest or the lowest stress. "
         f"Add failures at other times and stresses, or use {remedy}."
     )
+
+
+def _one_ramp_from_zero(structure: Structure, data: Observations) -> bool:
+    """Whether every unit's stress was one and the same multiple of the time."""
+    if not structure.relation or [each.name for each in structure.relation.each] != ["power"]:
+        return False
+    group, _, time, _ = (np.hstack(each) for each in zip(*data.kinds, strict=True))
+    at = structure.history.find(group, time)
+    rates = structure.history.stresses(at.segment, at.since) / time
+    return bool(np.ptp(rates) < 1e-9 * rates.max())

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from threading import Event
+from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
@@ -17,19 +18,22 @@ from ..data.errors import DataError, DegenerateDataWarning, EstimationError
 from ..data.plan import Plan
 from ..data.sample import Sample
 from ..data.sizes import MAX_RESAMPLES
+from ..data.stresses import Stress
 from ..models.binding import Asked, bind, bind_all
 from ..models.model import Model, describe
+from ..models.observations import Observations
 from ..models.quantities import reliability
 from ..models.structure import Structure
 from ..models.target import Target
 from . import notes
 from .intervals import methods
+from .intervals.base import Limits, Method, standard_error
 from .intervals.bootstrap import require_enough
-from .intervals.limits import Limits, standard_error
-from .intervals.methods import METHODS, Method
-from .likelihood.batch_fit import Estimates, has_closed_form, level_totals
+from .intervals.methods import METHODS
+from .likelihood.batch_fit import Estimates, condition_totals, has_closed_form
 from .progress import Progress, Watch
 from .results import Interval, Table, describe_limits
+from .tested import Tested
 
 Quantities = Asked | Iterable[Asked] | None
 
@@ -57,14 +61,20 @@ class Fit(Shown):
         """The fitted distribution on the plan of `sample`; `model.replace(plan)` gives others."""
         structure, likelihood, means = self._structure, self._estimates.likelihood, None
         if has_closed_form(likelihood):
-            failures, time = level_totals(likelihood)
-            means = dict(zip(structure.names, (time / failures)[0].tolist(), strict=True))
+            failures, time = condition_totals(likelihood)
+            values = (time / np.maximum(failures, 1))[0].tolist()
+            means = dict(zip(structure.names, values, strict=True)) | structure.parameters.fixed
         return Model._of(structure, self._estimates.points[0], means)
 
     @property
     def params(self) -> Mapping[str, float]:
-        """The estimates by name."""
+        """The estimates by name, with the known values among them."""
         return self.model.params
+
+    @property
+    def fixed(self) -> Mapping[str, float]:
+        """The parameters that were taken as known."""
+        return MappingProxyType(self._structure.parameters.fixed)
 
     @property
     def loglik(self) -> float:
@@ -73,18 +83,21 @@ class Fit(Shown):
 
     @property
     def covariance(self) -> pd.DataFrame:
-        """The large-sample covariance of `params`: the inverse of the observed information."""
+        """The large-sample covariance of `params`: the inverse of the observed information.
+
+        The rows of known values are 0.
+        """
         structure, fits = self._structure, self._estimates
         moves = 1e-5 * np.eye(structure.size)
-        ahead, behind = structure.values(fits.points + np.array([moves, -moves]))
+        ahead, behind = structure.parameters.values(fits.points + np.array([moves, -moves]))
         slopes = (ahead - behind) / 2e-5
         labels = _index(*structure.names)
         return pd.DataFrame(slopes.T @ fits.covariance[0] @ slopes, labels.view(), labels.view())
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """What to keep in mind about every number from this fit."""
-        return tuple(notes.fit_notes(self._structure, self.samples, self._estimates.points[0]))
+        return tuple(notes.fit_notes(self._estimates, self._tested))
 
     def estimate(self, quantity: Asked) -> float:
         """The estimate of a parameter, or of a quantity such as ``mean_life(step=1)``."""
@@ -157,7 +170,7 @@ class Fit(Shown):
                 "std_error": standard_error(target, fits.points, fits.covariance)[0],
                 "low": interval.low,
                 "high": interval.high,
-                "method": interval.method,
+                "method": interval.method if target.uses.size else "known",
                 "unit": target.unit,
                 "meaning": target.meaning,
                 "note": note,
@@ -175,7 +188,7 @@ class Fit(Shown):
         times: ArrayLike,
         *,
         step: int | None = None,
-        stress: float | None = None,
+        stress: Stress | None = None,
         plan: Plan | None = None,
         method: str | None = None,
         level: float = 0.95,
@@ -214,6 +227,16 @@ class Fit(Shown):
     def _structure(self) -> Structure:
         return self._estimates.structure
 
+    @cached_property
+    def _data(self) -> Observations:
+        data = self._estimates.likelihood.data
+        as_seen = isinstance(data, Observations) and not self._structure.family.discrete
+        return data if as_seen else Observations.of(self.samples)  # type: ignore[return-value]
+
+    @cached_property
+    def _tested(self) -> Tested:
+        return Tested(self._structure, self._data, self._estimates.points[0])
+
     def _limits(
         self,
         targets: Sequence[Target],
@@ -244,7 +267,7 @@ class Fit(Shown):
         cancel: Event | None,
     ) -> list[Interval]:
         fits, tails = self._estimates, methods.tails(level, side)
-        chosen = [methods.choose(method, fits.structure, fits.schemes, t) for t in targets]
+        chosen = [methods.choose(method, fits.structure, fits.experiment, t) for t in targets]
         if chosen[0].resamples:
             require_enough(checks.whole(resamples, "resamples"), tails)
         limits = self._limits(targets, chosen, resamples, rng, progress, cancel)
@@ -256,7 +279,7 @@ class Fit(Shown):
             said = notes.limit_notes(
                 target, each, (low, high), tails, on_bound=on_bound, redrawn=redrawn
             )
-            said += [notes.extrapolation(fits.structure, self.samples, target), self._about(target)]
+            said += [notes.extrapolation(fits.structure, self._tested, target), self._about(target)]
             note = " ".join(filter(None, said))
             found.append(
                 Interval(
@@ -267,15 +290,14 @@ class Fit(Shown):
 
     def _about(self, target: Target) -> str:
         """The notes on the fit, for an interval of life at some stress under a relation."""
-        return " ".join(self.notes) if self._structure.relation and target.stresses else ""
+        return " ".join(self.notes) if target.stresses is not None else ""
 
     def _parts(self) -> Parts:
         _, table, _ = self.model._parts()
         assert table is not None
         table = table.rename(columns={"value": "estimate"})
         table.insert(1, "std_error", np.sqrt(np.diag(self.covariance)))
-        units = sum(sample.n for sample in self.samples)
-        failures = sum(sample.failures.sum() for sample in self.samples)
+        units, failures = self._estimates.experiment.units.sum(), int(self._data.failures[0])
         title = (
             f"{describe(self._structure, 'fit')}: {units} units, {failures} failed, "
             f"log-likelihood {format_number(self.loglik)}"

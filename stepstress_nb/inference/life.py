@@ -11,9 +11,8 @@ from ..data.checks import Floats
 from ..data.errors import EstimationError
 from ..data.sample import Sample
 from ..models.binding import place_of
-from ..models.damage import Exposure
+from ..models.damage import Damage
 from ..models.families import FAMILIES
-from ..models.observations import Batch
 from ..models.quantities import (
     Quantity,
     acceleration_factor,
@@ -22,10 +21,10 @@ from ..models.quantities import (
     reliability,
 )
 from .diagnostics.comparison import compare
-from .diagnostics.nonparametric import kaplan_meier, product_limit, residuals
+from .diagnostics.nonparametric import kaplan_meier
+from .diagnostics.residuals import residuals
 from .fit import fit
 from .fit_result import Fit
-from .notes import tested_stresses
 from .results import HypothesisTest
 
 #: The `step` or the `stress` of a quantity, as keyword arguments.
@@ -36,7 +35,7 @@ def tested_levels(result: Fit) -> list[Where]:
     """Each step or, if the groups have different steps, each distinct stress."""
     structure = result._structure
     if structure.by_step:
-        return [{"step": level + 1} for level in range(structure.levels)]
+        return [{"step": level + 1} for level in range(structure.conditions)]
     return [{"stress": stress} for stress in structure.stresses or ()]
 
 
@@ -57,7 +56,7 @@ def level_name(result: Fit, where: Where) -> str:
     return place_of(result._structure, where.get("step"), where.get("stress")).words
 
 
-def life_at(result: Fit, where: Where) -> Exposure:
+def life_at(result: Fit, where: Where) -> Damage:
     """The fitted distribution at one stress, unless it is too far out to compute with."""
     structure = result._structure
     place = place_of(structure, where.get("step"), where.get("stress"))
@@ -66,7 +65,7 @@ def life_at(result: Fit, where: Where) -> Exposure:
             f"The fitted life {place.words} is absurdly long or short. Check that stress and its "
             "unit, or choose one nearer to those tested."
         )
-    return result.model.at(**where)._exposure
+    return result.model.at(**where)._damage
 
 
 def usual_quantities(
@@ -89,12 +88,13 @@ def usual_quantities(
     ]
     tested = structure.stresses or ()
     lives = structure.log_scales(
-        result._estimates.points[0], structure.at_levels(range(structure.levels))
+        result._estimates.points[0], structure.at_conditions(range(structure.conditions))
     )
     if tested:
-        lives[~np.isin(tested, tested_stresses(result.samples))] = np.inf
+        lives[~np.isin(tested, result._tested.reached[0])] = np.inf
     harshest = int(lives.argmin())
-    use = place_of(structure, where.get("step"), where.get("stress")).stresses
+    use = place_of(structure, where.get("step"), where.get("stress")).stress
+    use = () if use is None else (use,)
     if use and tested[harshest] != use[0] and (structure.relation or tested.count(use[0]) == 1):
         once = tested.count(tested[harshest]) == 1
         raised = {"stress": tested[harshest]} if once else tested_levels(result)[harshest]
@@ -167,10 +167,8 @@ def plotting_positions(result: Fit) -> pd.DataFrame:
         after = pooled["survival"].to_numpy()
         middles = (after + np.append(1.0, after[:-1])) / 2
     for group, sample in enumerate(result.samples):
-        times, failed, at_risk = product_limit(Batch.of(sample))
-        survival, seen = np.cumprod(1 - failed / at_risk), failed > 0
-        exposure = Exposure.of_group(structure, result._estimates.points, group)
-        fitted = exposure.cumulative_hazard(times)[0]
+        times, _, failed, survival = kaplan_meier(sample).to_numpy().T
+        seen, fitted = failed > 0, result.model._damage.cumulative_hazard(times, group)[0]
         if not coarse:
             survival = middles[_nearest(pooled["time"].to_numpy(), fitted)]
         elif not (structure.family.discrete or sample.plan.inspection_times):

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..data.checks import Floats, Ints, several, show
+from ..data.checks import Floats, several, show
 from ..data.display import with_unit
 from ..data.errors import DataError
-from .damage import Exposure
+from ..data.plan import Plan
+from ..data.stresses import Stress, in_words
+from . import missions
+from .damage import Ages
 from .quantities import Quantity
-from .structure import Design, Structure
+from .relations import Design
+from .structure import Course, Structure, require_whole
 from .target import Target
 
 Asked = str | Quantity
@@ -20,24 +25,25 @@ Asked = str | Quantity
 def bind(structure: Structure, asked: Asked) -> Target:
     if isinstance(asked, Quantity):
         return _QUANTITIES[asked.kind](structure, asked)
-    family, levels = structure.family, range(structure.levels)
-    chances = [f"p{level + 1}" for level in levels if family.discrete]
+    family, parameters = structure.family, structure.parameters
+    chances = [f"p{j + 1}" for j in range(structure.conditions if family.discrete else 0)]
     if not isinstance(asked, str) or asked not in structure.names + chances:
         raise DataError(
             f"This model has no quantity {asked!r}. Choose from: "
             f"{', '.join(structure.names + chances)}; or use mean_life, reliability, "
-            "life_quantile or acceleration_factor."
+            "life_quantile, failure_rate or acceleration_factor."
         )
     if asked in chances:
-        place = _level(structure, chances.index(asked))
+        place = _condition(structure, chances.index(asked))
         target = _at_place(structure, place, lambda log_scale, _: -log_scale, _logit_failure)
         meaning = f"chance of failing in one cycle {place.words}"
         return replace(target, label=asked, meaning=meaning, scale="logit")
     if asked == family.shape_name:
-        return _linear(structure, asked, family.shape_meaning, np.eye(structure.size)[-1])
+        return _linear(structure, asked, family.shape_meaning)
     if structure.relation:
-        return _coefficient(structure, asked)
-    place = _level(structure, structure.names.index(asked))
+        meaning, unit = structure.relation.meaning(asked)
+        return replace(_linear(structure, asked, meaning), unit=unit, scale="plain", least=-np.inf)
+    place = _condition(structure, structure.names.index(asked))
     target = _at_place(structure, place, lambda log_scale, _: family.log_parameter(log_scale))
     unit = structure.time_unit or ""
     return replace(
@@ -46,7 +52,7 @@ def bind(structure: Structure, asked: Asked) -> Target:
         meaning=f"{family.scale_meaning} {place.words}",
         unit=f"per {unit}" if unit and family.scale_power < 0 else unit,
         least=family.least_scale,
-        uses=_uses(place.design.matrix),
+        uses=parameters.uses(place.design.matrix),
     )
 
 
@@ -63,46 +69,48 @@ def bind_all(structure: Structure, asked: Asked | Iterable[Asked] | None) -> lis
 
 
 class Place(NamedTuple):
-    """One constant stress."""
+    """One constant stress, which is None if the plans give none."""
 
     design: Design
     words: str
-    level: int | None
-    stresses: tuple[float, ...]
+    condition: int | None
+    stress: Any
 
 
-def place_of(structure: Structure, step: int | None, stress: float | None) -> Place:
+def place_of(structure: Structure, step: int | None, stress: Stress | None) -> Place:
     if step is not None:
         if not structure.by_step:
             raise DataError("The groups have different steps, so step= is unclear. Give stress=.")
-        if step > structure.levels:
-            raise DataError(f"There is no step {step}. Choose from 1 to {structure.levels}.")
-        return _level(structure, step - 1)
-    stress = structure.use_stress if stress is None else stress
+        if step > structure.conditions:
+            raise DataError(f"There is no step {step}. Choose from 1 to {structure.conditions}.")
+        return _condition(structure, step - 1)
+    stress = structure.use_stress if stress is None else structure.checked_stress(stress)
     if stress is None:
-        if structure.levels == 1:
-            return _level(structure, 0)
+        if structure.conditions == 1 and structure.history.level:
+            return _condition(structure, 0)
         raise DataError("Say at which stress, with step= or stress=, or give Plan(use_stress=).")
-    level = None if structure.relation else structure.level_of(stress)
-    words = f"at {with_unit(stress, structure.stress_unit)}"
-    return Place(structure.at_stresses([stress]), words, level, (stress,))
+    condition = None if structure.relation else structure.condition_of(stress)
+    words = f"at {in_words(stress, structure.stress_unit)}"
+    return Place(structure.at_stresses([stress]), words, condition, stress)
 
 
-def _level(structure: Structure, level: int) -> Place:
-    stresses = structure.stresses[level : level + 1] if structure.stresses else ()
-    return Place(structure.at_levels([level]), level_words(structure, level), level, stresses)
+def _condition(structure: Structure, number: int) -> Place:
+    stress = structure.stresses and structure.stresses[number]
+    return Place(
+        structure.at_conditions([number]), condition_words(structure, number), number, stress
+    )
 
 
-def level_words(structure: Structure, level: int) -> str:
+def condition_words(structure: Structure, number: int) -> str:
     if structure.by_step or not structure.stresses:
-        return f"in step {level + 1}"
-    return f"at {with_unit(structure.stresses[level], structure.stress_unit)}"
+        return f"in step {number + 1}"
+    return f"at {in_words(structure.stresses[number], structure.stress_unit)}"
 
 
-def _uses(matrix: Floats, shape: bool = False) -> Ints:
-    used = np.abs(np.atleast_2d(matrix)).sum(axis=0) > 0
-    used[-1] |= shape
-    return np.flatnonzero(used)
+def _stresses(structure: Structure, *places: Place) -> Floats | None:
+    return (
+        structure.stress_array([place.stress for place in places]) if structure.relation else None
+    )
 
 
 def _at_place(
@@ -112,8 +120,8 @@ def _at_place(
     link: Callable[[Floats], Floats] = lambda core: core,
 ) -> Target:
     """An unlabelled target whose link is link(core(log scale, form))."""
-    shaped = bool(structure.family.shape_name)
-    uses = _uses(place.design.matrix, shaped)
+    shaped, stresses = bool(structure.family.shape_name), _stresses(structure, place)
+    uses = structure.parameters.uses(place.design.matrix, shaped)
 
     def log_scale(points: Floats) -> Floats:
         return structure.log_scales(points, place.design)[..., 0]
@@ -123,40 +131,82 @@ def _at_place(
         def of_points(points: Floats) -> Floats:
             return core(log_scale(points), structure.forms(points, points)[..., 0])
 
-        return Target("", "", "", of_points, uses, link, stresses=place.stresses)
+        return Target("", "", "", of_points, uses, link, stresses=stresses)
 
     # With no shape, every quantity at one stress is monotone in its life scale. Making that the
     # core lets exact and Bayesian limits of the scale carry over to all of them.
     def of_scale(values: Floats) -> Floats:
         return link(core(values, structure.forms(values, values)))
 
-    if structure.ratio:  # the one coordinate also reaches the geometric bound, theta = 1
-        return Target(
-            "", "", "", lambda points: points[..., 0], uses,
-            lambda values: of_scale(log_scale(values[..., None])), stresses=place.stresses,
-        )  # fmt: skip
-    return Target("", "", "", log_scale, uses, of_scale, level=place.level, stresses=place.stresses)
+    if structure.ratio and structure.size:  # this also reaches the geometric bound, theta = 1
 
+        def of_point(values: Floats) -> Floats:
+            log_scales = structure.parameters.coefficients(values[..., None])
+            return of_scale(log_scales[..., place.condition])
 
-def _linear(structure: Structure, label: str, meaning: str, weights: Floats) -> Target:
-    size = float(np.abs(weights).max())
-    direction = weights / size
+        return Target("", "", "", lambda points: points[..., 0], uses, of_point)
     return Target(
-        label, meaning, "", lambda points: points @ direction, _uses(weights), lambda v: v * size
+        "", "", "", log_scale, uses, of_scale, condition=place.condition, stresses=stresses
     )
 
 
-def _coefficient(structure: Structure, name: str) -> Target:
-    assert structure.relation
-    weights = np.zeros(structure.size)
-    if name == "slope":
-        weights[1] = 1 / structure.spread
-        meaning, unit = structure.relation.slope_meaning, structure.relation.slope_unit
-    else:
-        weights[:2] = 1, -structure.centre / structure.spread
-        meaning, unit = f"constant in the {structure.relation.name} line of log life scale", ""
-    target = _linear(structure, name, meaning, weights)
-    return replace(target, unit=unit, scale="plain", least=-np.inf)
+def _on_mission(
+    structure: Structure,
+    plan: Plan,
+    core: Callable[[Course], Callable[[Floats], Floats]],
+    link: Callable[[Floats], Floats] = lambda core: core,
+    until: float = np.inf,
+) -> Target:
+    """An unlabelled target that depends on a mission up to the time `until`."""
+    course = structure.mission(plan)
+    history = course.history
+    met = history.start < max(until, 1e-300)
+    matrix, stresses = course.design.matrix[:, met], None
+    if structure.relation:
+        until_then = np.minimum(until - history.start[met], history.length[met])
+        stresses = np.hstack(
+            [history.low[:, met], history.stresses(np.flatnonzero(met), until_then)]
+        )
+        matrix = structure.relation.design(stresses).matrix
+    uses = structure.parameters.uses(matrix, bool(structure.family.shape_name))
+    stresses = None if plan in structure.plans else stresses
+    return Target("", "", "", core(course), uses, link, stresses=stresses)
+
+
+def _at_time(
+    structure: Structure,
+    asked: Quantity,
+    time: float,
+    on_mission: Callable[[Ages], Floats],
+    at_stress: Callable[[Floats, Floats], Floats],
+    link: Callable[[Floats], Floats] = lambda core: core,
+) -> tuple[Target, str]:
+    if not asked.plan:
+        place = place_of(structure, asked.step, asked.stress)
+        return _at_place(structure, place, at_stress, link), place.words
+
+    def core(course: Course) -> Callable[[Floats], Floats]:
+        return lambda points: missions.along(
+            course, points, lambda damage, _: on_mission(damage.ages(np.array([time])))
+        )
+
+    return _on_mission(structure, asked.plan, core, link, time), _mission_words(asked.plan)
+
+
+def _mission_words(plan: Plan) -> str:
+    return "on the duty cycle" if plan.period else "on the mission"
+
+
+def _linear(structure: Structure, name: str, meaning: str) -> Target:
+    parameters = structure.parameters
+    weights = parameters.weights(name)
+    size = float(np.abs(weights).max())
+    direction = weights / size
+
+    def core(points: Floats) -> Floats:
+        return parameters.coefficients(points) @ direction
+
+    return Target(name, meaning, "", core, parameters.uses(weights[:, None]), lambda v: v * size)
 
 
 def _logit_failure(log_cumulative_hazard: Floats) -> Floats:
@@ -169,26 +219,41 @@ def _logit_survival(log_cumulative_hazard: Floats) -> Floats:
 
 
 def _mean_life(structure: Structure, asked: Quantity) -> Target:
-    place = place_of(structure, asked.step, asked.stress)
+    meaning = "mean time to failure"
+    if asked.plan:
+        target = _on_mission(structure, asked.plan, lambda on: partial(missions.log_mean, on))
+        words = _mission_words(asked.plan)
+    else:
+        place, meaning = (
+            place_of(structure, asked.step, asked.stress),
+            f"{meaning} at that constant stress",
+        )
+        target, words = _at_place(structure, place, structure.family.log_mean), place.words
     return replace(
-        _at_place(structure, place, structure.family.log_mean),
-        label=f"mean life {place.words}",
-        meaning="mean time to failure at that constant stress",
+        target,
+        label=f"mean life {words}",
+        meaning=meaning,
         unit=structure.time_unit or "",
         least=structure.family.least_scale,
     )
 
 
 def _life_quantile(structure: Structure, asked: Quantity) -> Target:
-    family, place = structure.family, place_of(structure, asked.step, asked.stress)
-    fraction = asked.argument or 0.0
+    family, fraction = structure.family, asked.argument
+    hazard = -np.log1p(-fraction)
 
     def log_life(log_scale: Floats, form: Floats) -> Floats:
-        return log_scale + np.log(family.age_at(np.full_like(form, -np.log1p(-fraction)), form))
+        return log_scale + np.log(family.age_at(np.full_like(form, hazard), form))
 
+    if asked.plan:
+        target = _on_mission(structure, asked.plan, lambda on: missions.LogQuantile(on, hazard))
+        target, words = replace(target, kinked=True), _mission_words(asked.plan)
+    else:
+        place = place_of(structure, asked.step, asked.stress)
+        target, words = _at_place(structure, place, log_life), place.words
     return replace(
-        _at_place(structure, place, log_life),
-        label=f"B{show(100 * fraction)} life {place.words}",
+        target,
+        label=f"B{show(100 * fraction)} life {words}",
         meaning=f"time by which {show(100 * fraction)}% fail",
         unit=structure.time_unit or "",
         least=family.least_scale,
@@ -197,53 +262,61 @@ def _life_quantile(structure: Structure, asked: Quantity) -> Target:
 
 
 def _reliability(structure: Structure, asked: Quantity) -> Target:
-    family, given = structure.family, asked.argument or 0.0
-    time = np.floor(given) if family.discrete else given
-    if mission := asked.plan:
-        design, words = structure.for_plan(mission), "on the mission"
+    family = structure.family
+    time = np.floor(asked.argument) if family.discrete else asked.argument
 
-        def on_mission(points: Floats) -> Floats:
-            exposure = Exposure(structure, points.reshape(-1, structure.size), mission, design)
-            value = family.log_cumulative_hazard(*exposure.ages(np.array([time])))
-            return value.reshape(points.shape[:-1])
+    def at_stress(log_scale: Floats, form: Floats) -> Floats:
+        return family.log_cumulative_hazard(time * np.exp(-log_scale), form)
 
-        steps = int(mission._step_of(time)) + 1
-        uses = _uses(design.matrix[:steps], bool(family.shape_name))
-        stresses = (mission.stresses or ())[:steps]
-        target = Target("", "", "", on_mission, uses, _logit_survival, stresses=stresses)
-    else:
-        place = place_of(structure, asked.step, asked.stress)
-
-        def log_hazard(log_scale: Floats, form: Floats) -> Floats:
-            return family.log_cumulative_hazard(time * np.exp(-log_scale), form)
-
-        target, words = _at_place(structure, place, log_hazard, _logit_survival), place.words
+    on_mission = Ages.log_cumulative_hazard
+    target, words = _at_time(structure, asked, time, on_mission, at_stress, _logit_survival)
     if time == 0:  # certain, whatever the model
         target = replace(target, link=lambda core: np.full_like(core, np.inf), least=1.0)
     return replace(
         target,
-        label=f"reliability at {with_unit(given, structure.time_unit)} {words}",
+        label=f"reliability at {with_unit(asked.argument, structure.time_unit)} {words}",
         meaning="chance that a new unit outlives that time",
         scale="logit",
     )
 
 
+def _failure_rate(structure: Structure, asked: Quantity) -> Target:
+    family, time, unit = structure.family, asked.argument, structure.time_unit
+
+    def at_stress(log_scale: Floats, form: Floats) -> Floats:
+        return family.log_hazard(time * np.exp(-log_scale), form) - log_scale
+
+    def on_mission(ages: Ages) -> Floats:
+        return family.log_hazard(ages.age, ages.form) - ages.log_scale
+
+    if family.discrete:
+        require_whole([time], "the time of the failure rate")
+        target, words = _at_time(structure, asked, time, on_mission, at_stress, _logit_failure)
+        target = replace(
+            target, meaning="chance that a working unit fails in that cycle", scale="logit"
+        )
+    else:
+        target, words = _at_time(structure, asked, time, on_mission, at_stress)
+        meaning = "failures per unit of time among the units still working"
+        target = replace(target, meaning=meaning, unit=f"per {unit}" if unit else "")
+    return replace(target, label=f"failure rate at {with_unit(time, unit)} {words}")
+
+
 def _acceleration_factor(structure: Structure, asked: Quantity) -> Target:
     raised = place_of(structure, asked.step, asked.stress)
     first_step = asked.argument is None and structure.use_stress is None
-    use = _level(structure, 0) if first_step else place_of(structure, None, asked.argument)
-
-    def log_factor(points: Floats) -> Floats:
-        slow, fast = (structure.log_scales(points, place.design) for place in (use, raised))
-        return (slow - fast)[..., 0]
-
+    use = _condition(structure, 0) if first_step else place_of(structure, None, asked.argument)
+    gap = Design(*(slow - fast for slow, fast in zip(use.design, raised.design, strict=True)))
     return Target(
         f"acceleration factor {raised.words}",
         f"life scale {use.words} over life scale {raised.words}",
         "",
-        log_factor,
-        _uses(np.vstack([use.design.matrix, raised.design.matrix])),
-        stresses=use.stresses + raised.stresses,
+        lambda points: structure.log_scales(points, gap)[..., 0],
+        # A ratio of geometric means leaves the ratio of their life scales open.
+        structure.parameters.uses(
+            np.abs(gap.matrix) if structure.family.discrete and structure.ratio else gap.matrix
+        ),
+        stresses=_stresses(structure, use, raised),
     )
 
 
@@ -251,5 +324,6 @@ _QUANTITIES: dict[str, Callable[[Structure, Quantity], Target]] = {
     "mean_life": _mean_life,
     "life_quantile": _life_quantile,
     "reliability": _reliability,
+    "failure_rate": _failure_rate,
     "acceleration_factor": _acceleration_factor,
 }

@@ -10,7 +10,8 @@ from scipy.special import betainc, betaincinv
 from scipy.stats import beta, binom
 
 from ..data.checks import Flags, Floats, Ints
-from .damage import Exposure
+from ..data.errors import DataError
+from .damage import Damage
 from .scheme import Scheme
 from .spans import Spans, before
 
@@ -20,13 +21,13 @@ _MOST_CYCLES = 128
 _MOST_STEPS = 8
 
 
-def expected_failures(scheme: Scheme, exposure: Exposure) -> Floats:
-    spans = Spans(scheme, exposure)
+def expected_failures(scheme: Scheme, damage: Damage) -> Floats:
+    spans = Spans(scheme, damage)
     return spans.by_step(failures_seen(spans))[0]
 
 
-def chance_of_empty_step(scheme: Scheme, exposure: Exposure) -> float:
-    return float(empty_step_chances(Spans(scheme, exposure))[0])
+def chance_of_empty_step(scheme: Scheme, damage: Damage) -> float:
+    return float(empty_step_chances(Spans(scheme, damage))[0])
 
 
 def early_stop(scheme: Scheme) -> int | None:
@@ -60,7 +61,7 @@ def failures_seen(spans: Spans) -> Floats:
 @np.errstate(all="ignore")
 def _in_cycles(spans: Spans, last: int, share: Floats, continuous: Floats) -> Floats:
     """The sum over cycles of the failures in each, times the chance that it is run."""
-    scheme, n, rate = spans.scheme, spans.scheme.n, spans.of_step(spans.rate)
+    scheme, n, rate = spans.scheme, spans.scheme.n, spans.rate
     working, p = spans.working / n, -np.expm1(-rate)
 
     # The test is as good as sure to run the cycles before `first`, and none after `final`.
@@ -81,11 +82,21 @@ def _in_cycles(spans: Spans, last: int, share: Floats, continuous: Floats) -> Fl
     return n * np.where(final - first <= _MOST_CYCLES, summed, np.maximum(p * smooth, 0))
 
 
+def has_chance_of_empty_step(scheme: Scheme) -> bool:
+    """Following the count needs steps that come once."""
+    return not (scheme.plan.period and (early_stop(scheme) or scheme.plan.steps > _MOST_STEPS))
+
+
 def empty_step_chances(spans: Spans) -> Floats:
     """For each case, the chance that some step has no failure. No unit may be withdrawn."""
     scheme, steps = spans.scheme, spans.scheme.plan.steps
     if scheme.n < steps:
         return np.ones(len(spans.step))
+    if not has_chance_of_empty_step(scheme):
+        raise DataError(
+            f"For a repeating pattern, the chance of an empty step covers up to {_MOST_STEPS} "
+            "steps and no stop at a set failure. Use chance_of_no_estimate."
+        )
     if early_stop(scheme) or steps > _MOST_STEPS:
         cases = zip(spans.step, spans.reached + spans.gain, spans.inspected, strict=True)
         return np.array([_follow_the_count(scheme, *case) for case in cases])

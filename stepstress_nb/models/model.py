@@ -14,21 +14,23 @@ from ..data import checks
 from ..data.checks import Floats, Seed, show
 from ..data.display import Parts, Shown
 from ..data.errors import DataError
+from ..data.history import Times
 from ..data.plan import Plan, require_plan
 from ..data.sample import Sample
-from ..data.sizes import MAX_UNITS
+from ..data.stresses import Stress, by_name
 from .binding import Asked, bind, bind_all, place_of
 from .counts import chance_of_empty_step, expected_failures
-from .damage import Exposure
+from .damage import Damage
 from .quantities import mean_life
-from .sampling import draw
-from .scheme import Scheme
-from .structure import Structure
+from .relations import RelationNames
+from .sampling import Sampler
+from .scheme import Experiment, Scheme
+from .structure import DEFAULT_DAMAGE, Structure, named_structure
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Model(Shown):
-    """Lifetimes under a step-stress plan, joined at each change by cumulative exposure.
+    """Lifetimes under a plan of stresses, with every parameter known.
 
     Parameters
     ----------
@@ -36,11 +38,12 @@ class Model(Shown):
         "geometric", "lindley", "exponential", "weibull", "lognormal" or "loglogistic".
     plan
         The steps. The distribution goes on past `end_time` at the last stress.
-    relation
-        "arrhenius", "eyring", "power" or "log-linear". Then `intercept` and `slope` replace the
-        parameters of the steps.
+    relation, interaction, damage
+        As in `fit`. Under a relation, `intercept` and `slope` replace the parameters of the steps.
     **params
-        `theta1`, `theta2`, ... or `scale1`, `scale2`, ..., and `shape` or `sigma`.
+        `theta1`, `theta2`, ... or `scale1`, `scale2`, ..., and `shape` or `sigma`. With several
+        stresses the slopes are `slope_temperature` and the like, and that of an interaction is
+        `slope_temperature_humidity`.
 
     Examples
     --------
@@ -51,15 +54,23 @@ class Model(Shown):
 
     _structure: Structure
     _point: Floats
-    #: The values as given, since a trip through logarithms would change their last digit.
+    #: Values as they were given, since a trip through logarithms would change their last digit.
     _given: dict[str, float] | None
 
     def __init__(
-        self, family: str, plan: Plan, *, relation: str | None = None, **params: float
+        self,
+        family: str,
+        plan: Plan,
+        *,
+        relation: RelationNames | None = None,
+        interaction: Any = None,
+        damage: Any = DEFAULT_DAMAGE,
+        **params: float,
     ) -> None:
-        structure = Structure(family, [plan], relation)
-        values = checked_params(structure, params)
-        vars(self).update(_structure=structure, _point=structure.point(values), _given=values)
+        structure = named_structure(family, [plan], relation, interaction, damage, params)
+        values = structure.parameters.checked(params)
+        point = structure.parameters.point(values)
+        vars(self).update(_structure=structure, _point=point, _given=values)
 
     @classmethod
     def _of(
@@ -78,8 +89,14 @@ class Model(Shown):
         return self._structure.plans[0]
 
     @property
-    def relation(self) -> str | None:
-        return self._structure.relation.name if self._structure.relation else None
+    def relation(self) -> Any:
+        """Its name, a mapping of them for several stresses, or None."""
+        return self._structure.options["relation"]
+
+    @property
+    def damage(self) -> str:
+        """The name of the damage rule."""
+        return self._structure.rule.name
 
     @property
     def params(self) -> Mapping[str, float]:
@@ -89,7 +106,16 @@ class Model(Shown):
     @property
     def equivalent_ages(self) -> Floats:
         """For each step, the time at its stress alone that does the damage done before it."""
-        return (self._exposure.entry / self._exposure.rate)[0]
+        if not self.plan._stepped:
+            raise DataError(
+                f"Equivalent ages need a constant stress in each step, not {self.plan._motion}. "
+                "Use at(stress=...).ppf(cdf(time)) for the equivalent age at any stress."
+            )
+        damage, steps = self._damage, np.arange(self.plan.steps)[None]
+        ages = damage.ages_at(Times(steps, np.zeros(steps.shape)))
+        with np.errstate(all="ignore"):
+            age = damage.family.age_at(ages.cumulative_hazard(), ages.form)
+            return ((ages.age if damage.carried is None else age) * np.exp(ages.log_scale))[0]
 
     def cumulative_hazard(self, time: ArrayLike) -> Any:
         """Minus the log of `sf`."""
@@ -131,15 +157,16 @@ class Model(Shown):
 
     def simulate(self, n: int, rng: Seed = None) -> Sample:
         """Run the plan once, on `n` units."""
-        return draw(self._scheme(n), self._exposure, checks.generator(rng)).sample(0)
+        sampler = Sampler(Experiment([self._scheme(n)]))
+        return sampler.draw(self._damage, checks.generator(rng)).sample(self.plan)
 
     def expected_failures(self, n: int) -> Floats:
         """The mean number of failures in each step of a test of `n` units."""
-        return expected_failures(self._scheme(n), self._exposure)
+        return expected_failures(self._scheme(n), self._damage)
 
     def chance_of_empty_step(self, n: int) -> float:
         """The chance that some step of a test of `n` units has no failure: 1 - P(A)."""
-        return chance_of_empty_step(self._scheme(n), self._exposure)
+        return chance_of_empty_step(self._scheme(n), self._damage)
 
     def replace(self, plan: Plan | None = None, **params: float) -> "Model":
         """A copy with other parameters, or on another plan.
@@ -148,27 +175,33 @@ class Model(Shown):
         """
         structure, values = self._structure, dict(self._params)
         plan = self.plan if plan is None else require_plan(plan)
-        structure.for_plan(plan)  # refuses other units, and stresses that it cannot reach
-        same_steps = (plan.stresses, plan.steps) == (structure.stresses, structure.levels)
-        if not (structure.relation or same_steps):
-            scales = [values.pop(name) for name in structure.scale_names]
-            levels = [structure.level_of(stress) for stress in plan.stresses or ()]
-            names = Structure(self.family, [plan]).scale_names
-            values |= {name: scales[level] for name, level in zip(names, levels, strict=True)}
-        return Model(self.family, plan, relation=self.relation, **(values | params))
+        structure.mission(plan)  # refuses other units, and stresses that it cannot reach
+        known = set(structure.parameters.fixed)
+        if not structure.relation:
+            old, conditions = structure.parameters.scale_names, structure.conditions_in(plan)
+            scales = [values.pop(name) for name in old]
+            names = [f"{structure.family.scale_name}{j + 1}" for j in range(plan.steps)]
+            matched = dict(zip(names, conditions, strict=True))
+            values |= {name: scales[j] for name, j in matched.items()}
+            known = known - set(old) | {name for name, j in matched.items() if old[j] in known}
+        values |= params
+        structure = structure.replace([plan], ratio=None, fixed={n: values[n] for n in known})
+        values = structure.parameters.checked(values)
+        return Model._of(structure, structure.parameters.point(values), values)
 
-    def at(self, *, step: int | None = None, stress: float | None = None) -> "Model":
+    def at(self, *, step: int | None = None, stress: Stress | None = None) -> "Model":
         """The distribution at one constant stress, chosen as in `mean_life`."""
         structure, asked = self._structure, mean_life(step=step, stress=stress)
         place = place_of(structure, asked.step, asked.stress)
+        named = {name: [value] for name, value in by_name(place.stress).items()}
         plan = Plan(
             [],
-            stresses=place.stresses or None,
+            stresses=named.get("", named or None),
             stress_unit=structure.stress_unit,
             time_unit=structure.time_unit,
         )
-        log_scale = structure.log_scales(self._point, place.design)
-        point = np.append(log_scale, self._point[structure.scales :])
+        coefficients = structure.parameters.coefficients(self._point)
+        point = np.append(place.design(coefficients), coefficients[structure.parameters.width :])
         return Model._of(Structure(self.family, [plan]), point)
 
     def __eq__(self, other: object) -> bool:
@@ -178,40 +211,35 @@ class Model(Shown):
         return hash(self._key())
 
     def _key(self) -> tuple[object, ...]:
-        return self.family, self.plan, self.relation, tuple(self._params.items())
+        return self.family, self.plan, self.relation, self.damage, frozenset(self._params.items())
 
     @cached_property
     def _params(self) -> dict[str, float]:
         if self._given:
             return self._given
-        values = self._structure.values(self._point).tolist()
+        values = self._structure.parameters.values(self._point).tolist()
         return dict(zip(self._structure.names, values, strict=True))
 
     @cached_property
-    def _exposure(self) -> Exposure:
-        with np.errstate(all="ignore"):
-            return Exposure.of_group(self._structure, self._point[None])
+    def _damage(self) -> Damage:
+        return self._structure.damage(self._point[None])
 
     def _scheme(self, n: int) -> Scheme:
-        n, last = checks.whole(n, "n", most=MAX_UNITS), self.plan.stop_at_failure
-        if last and last > n:
-            raise DataError(f"The plan stops at failure {last}, but n is {n}. Test more units.")
-        return Scheme(self.plan, n)
+        return Scheme.planned(self.plan, n)
 
     def _cumulative_hazard(self, times: Floats) -> Floats:
         times = np.floor(times) if self._structure.family.discrete else times
-        return self._exposure.cumulative_hazard(np.maximum(times, 0))[0]
+        return self._damage.cumulative_hazard(np.maximum(times, 0))[0]
 
     def _cdf(self, times: Floats) -> Floats:
         return -np.expm1(-self._cumulative_hazard(times))
 
     def _hazard(self, times: Floats) -> Floats:
-        exposure, family = self._exposure, self._structure.family
-        rate = exposure.rate[0, self.plan._step_of(times)]
-        if family.discrete:
-            return np.where((times >= 1) & (times == np.floor(times)), -np.expm1(-rate), 0.0)
-        hazard = family.hazard(*exposure.ages(np.clip(times, 0, None)))[0]
-        return np.where(times < 0, 0.0, rate * hazard)
+        ages = self._damage.ages(np.clip(times, 0, np.finfo(float).max))
+        if self._structure.family.discrete:
+            chance = -np.expm1(-ages.hazard()[0])
+            return np.where((times >= 1) & (times == np.floor(times)), chance, 0.0)
+        return np.where(times < 0, 0.0, ages.hazard()[0])
 
     def _mass(self, times: Floats, survived: Floats) -> Floats:
         sf = np.exp(-self._cumulative_hazard(survived))
@@ -220,7 +248,7 @@ class Model(Shown):
     def _ppf(self, fractions: Floats) -> Floats:
         if (bad := fractions[(fractions < 0) | (fractions > 1)]).size:
             raise DataError(f"A fraction must lie between 0 and 1, not {show(bad[0])}.")
-        times = self._exposure.time_at(-np.log1p(-fractions)[None])[0]
+        times = self._damage.time_at(-np.log1p(-fractions)[None])[0]
         if not self._structure.family.discrete:
             return times
         # Rounding can put a fraction that is exactly cdf(t) one cycle off.
@@ -239,10 +267,16 @@ class Model(Shown):
 
 
 def describe(structure: Structure, noun: str) -> str:
+    terms = []
+    if relation := structure.relation:
+        terms.append(f"the {relation.name} relation{'s' * (' and ' in relation.name)}")
+        terms += ["an interaction"] * bool(relation.pair)
+    if structure.ratio:
+        terms.append(f"a known ratio of {show(structure.ratio)}")
+    if structure.rule.name != DEFAULT_DAMAGE:
+        terms.append(f"{structure.rule.name} damage")
     words = f"{structure.family.name.capitalize()} {noun}"
-    if structure.relation:
-        return f"{words} with the {structure.relation.name} relation"
-    return f"{words} with a known ratio of {show(structure.ratio)}" if structure.ratio else words
+    return f"{words} with {', and '.join(terms)}" if terms else words
 
 
 def require_model(model: object) -> Model:
@@ -252,22 +286,3 @@ def require_model(model: object) -> Model:
             "Make one with Model(family, plan, ...), or take a fit's .model."
         )
     return model
-
-
-def checked_params(structure: Structure, params: Mapping[str, Any]) -> dict[str, float]:
-    family = structure.family
-    if set(params) != set(structure.names):
-        raise DataError(
-            f"This {family.name} model takes {', '.join(structure.names)}, "
-            f"but was given {', '.join(params) or 'nothing'}."
-        )
-    values = {}
-    for name in structure.names:
-        signed = name in ("intercept", "slope")
-        values[name] = value = checks.number(params[name], name, positive=not signed)
-        if not signed and value < family.least_scale:
-            raise DataError(
-                f"{name} is a mean number of cycles, so it is at least 1, not {show(value)}. "
-                "For a chance p per cycle, give 1 / p."
-            )
-    return values

@@ -1,20 +1,22 @@
 """What can be asked of a model: a mean life, a reliability, a quantile, a ratio of lives."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from ..data import checks
 from ..data.errors import DataError
 from ..data.plan import Plan, require_plan
+from ..data.stresses import Stress, constant
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """A request, made by `mean_life`, `reliability`, `life_quantile` or `acceleration_factor`."""
+    """A request, made by a function such as `mean_life` or `reliability`."""
 
     kind: str
-    argument: float | None = None
+    argument: Any = None
     step: int | None = None
-    stress: float | None = None
+    stress: Stress | None = None
     plan: Plan | None = None
 
     def __post_init__(self) -> None:
@@ -23,7 +25,7 @@ class Quantity:
         if self.step is not None:
             vars(self)["step"] = checks.whole(self.step, "step")
         if self.stress is not None:
-            vars(self)["stress"] = checks.number(self.stress, "stress")
+            vars(self)["stress"] = constant(self.stress, "stress")
         if self.plan is not None:
             require_plan(self.plan)
 
@@ -39,29 +41,33 @@ class Quantity:
         return f"{self.kind}({', '.join(given)})"
 
 
-def mean_life(*, step: int | None = None, stress: float | None = None) -> Quantity:
-    """The mean life of a unit held at one stress.
+def mean_life(
+    *, step: int | None = None, stress: Stress | None = None, plan: Plan | None = None
+) -> Quantity:
+    """The mean life of a unit held at one stress, or on a mission.
 
     Parameters
     ----------
     step, stress
-        The stress of this step (counted from 1), or this stress. With neither, the plan's
-        `use_stress`. A stress that was not tested needs a life-stress relation.
+        The stress of this step (counted from 1), or this stress: a number, or a mapping for
+        several stresses. With neither, the plan's `use_stress`. A stress that was not tested
+        needs a life-stress relation.
+    plan
+        Instead, a mission: the stresses that the unit goes through. With a `period` it is a duty
+        cycle, which repeats for ever. Otherwise the last stress goes on past the plan's end.
     """
-    return Quantity("mean_life", None, step, stress)
+    return Quantity("mean_life", None, step, stress, plan)
 
 
 def reliability(
-    time: float, *, step: int | None = None, stress: float | None = None, plan: Plan | None = None
+    time: float, *, step: int | None = None, stress: Stress | None = None, plan: Plan | None = None
 ) -> Quantity:
     """The chance that a new unit outlives `time`.
 
     Parameters
     ----------
-    step, stress
-        The stress at which the unit is held, as in `mean_life`.
-    plan
-        Instead, a mission: the steps of stress that the unit goes through.
+    step, stress, plan
+        The stress at which the unit is held, or its mission, as in `mean_life`.
     """
     time = checks.number(time, "The time")
     if time < 0:
@@ -69,18 +75,42 @@ def reliability(
     return Quantity("reliability", time, step, stress, plan)
 
 
+def failure_rate(
+    time: float, *, step: int | None = None, stress: Stress | None = None, plan: Plan | None = None
+) -> Quantity:
+    """The hazard f(t) / S(t): failures per unit of time among units still working at `time`.
+
+    For times in hours, multiply by 1e9 to get FIT. For geometric lives it is the chance of
+    failing in that cycle. `step`, `stress` and `plan` are as in `mean_life`; on a mission it is
+    the rate at the stress of that moment.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> round(ss.Model("weibull", ss.Plan([]), scale1=100, shape=2).value(failure_rate(50)), 6)
+    0.01
+    """
+    time = checks.number(time, "The time", positive=True)
+    return Quantity("failure_rate", time, step, stress, plan)
+
+
 def life_quantile(
-    fraction: float, *, step: int | None = None, stress: float | None = None
+    fraction: float,
+    *,
+    step: int | None = None,
+    stress: Stress | None = None,
+    plan: Plan | None = None,
 ) -> Quantity:
     """The time by which `fraction` of the units fail: 0.1 gives the B10 life.
 
-    `step` and `stress` are as in `mean_life`. For geometric lives it is a whole cycle.
+    `step`, `stress` and `plan` are as in `mean_life`. For geometric lives it is a whole cycle.
     """
-    return Quantity("life_quantile", checks.probability(fraction, "The fraction"), step, stress)
+    fraction = checks.probability(fraction, "The fraction")
+    return Quantity("life_quantile", fraction, step, stress, plan)
 
 
 def acceleration_factor(
-    *, step: int | None = None, stress: float | None = None, use_stress: float | None = None
+    *, step: int | None = None, stress: Stress | None = None, use_stress: Stress | None = None
 ) -> Quantity:
     """The life scale at `use_stress` over that at `step` or `stress`.
 
@@ -89,5 +119,5 @@ def acceleration_factor(
     """
     if step is None and stress is None:
         raise DataError("acceleration_factor needs the raised stress. Give step= or stress=.")
-    use = None if use_stress is None else checks.number(use_stress, "use_stress")
+    use = None if use_stress is None else constant(use_stress, "use_stress")
     return Quantity("acceleration_factor", use, step, stress)

@@ -7,78 +7,78 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from ..data.checks import Floats, Ints
-from .damage import Exposure
-from .families import Exponential
-from .observations import Batch, Events
-from .scheme import Scheme
+from ..data.ragged import Ragged, gather
+from .damage import Damage
+from .observations import Listed, Observations, Rows
+from .scheme import Experiment
+from .watching import Watcher
 
 
-def draw(
-    scheme: Scheme, exposure: Exposure, rng: np.random.Generator, *, no_empty_step: bool = False
-) -> Batch:
-    """One test for each row of `exposure`. `no_empty_step` needs a scheme with no complication."""
-    plan, ends = scheme.plan, scheme.cuts[1:]
-    reached, chance = scheme.chances(exposure)
-    if no_empty_step:
-        failed, removed = _counts_with_no_empty_step(scheme.n, chance, rng)
-    else:
-        failed, removed = _counts(scheme, chance, rng)
+class Sampler:
+    """Runs every group of an experiment, once for each point."""
 
-    size = len(chance)
-    if plan.inspection_times:
-        failures = _at_times(scheme, failed, scheme.found_at(ends))
-    else:
-        time = failure_times(scheme, exposure, reached, chance, failed, rng.random(failed.sum()))
-        failures = Events(failed @ scheme.steps_of_spans, time, np.ones(time.size))
-    batch = Batch(plan, failures, _at_times(scheme, removed, ends))
-    return _stop_early(batch, size, scheme.n) if plan.stop_at_failure else batch
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment, self._group = experiment, experiment.spans.owner
+        self._watcher = None if experiment.counted.all() else Watcher(experiment)
+        self._inspected = experiment.inspected[self._group]
+        self._found = experiment.inspections_around(self._group, experiment.edges[1])
 
+    def draw(
+        self, damage: Damage, rng: np.random.Generator, *, no_empty_step: bool = False
+    ) -> Observations:
+        """`no_empty_step` needs one group whose scheme has no complication."""
+        experiment, size = self._experiment, len(damage.coefficients)
+        ends = experiment.edges[1]
+        by_end = damage.cumulative_hazard(ends, self._group)
+        reached = np.where(experiment.spans.position > 0, np.roll(by_end, 1, axis=1), 0)
+        with np.errstate(invalid="ignore"):  # inf - inf, in a span that no unit reaches
+            chance = np.nan_to_num(-np.expm1(-np.maximum(by_end - reached, 0)), nan=1.0)
+        if no_empty_step:
+            failed, removed = _counts_with_no_empty_step(experiment.schemes[0].n, chance, rng)
+        else:
+            failed, removed = _counts(experiment, chance, rng)
 
-def failure_times(
-    scheme: Scheme, exposure: Exposure, reached: Floats, chance: Floats, sizes: Ints, share: Floats
-) -> Floats:
-    """The times by which `share` of a span's failures occur; `sizes` says how many for each."""
-    family, cuts = exposure.family, scheme.cuts
-    step = scheme.plan._step_of(cuts[1:])
+        exact = self._failure_times(damage, reached, chance, failed * ~self._inspected, rng)
+        found = self._listed(failed * self._inspected, *self._found)
+        kinds = exact, found, self._listed(removed, ends, ends)
+        if np.isfinite(experiment.stop_at_failure).any():
+            kinds = _stop_early(experiment, size, *kinds)
+        if self._watcher:
+            kinds = map(Listed.join, zip(kinds, self._watcher.draw(damage, rng), strict=True))  # type: ignore[assignment]
+        return Observations.of_lists(size, *kinds)
 
-    def spread(values: Floats) -> Floats:
-        return np.repeat(np.broadcast_to(values, sizes.shape).ravel(), sizes.ravel())
+    def _listed(self, counts: Ints, after: Floats, times: Floats) -> Listed:
+        row, span = np.nonzero(counts)
+        return Listed(
+            row, Rows(self._group[span], after[span], times[span], 1.0 * counts[row, span])
+        )
 
-    gained = -np.log1p(-share * spread(chance))
-    with np.errstate(all="ignore"):
-        if not isinstance(family, Exponential):
-            ages = family.age_at(spread(reached) + gained, spread(exposure.form[:, step]))
-            gained = ages - spread(_entry_ages(scheme, exposure))
-        since = gained / spread(exposure.rate[:, step])
-    start = spread(cuts[:-1])
-    if family.discrete:
-        time = start + np.floor(since) + 1
-    else:  # rounding must not put a failure at 0, or into the span before its own
-        time = np.maximum(start + since, spread(np.nextafter(cuts[:-1], np.inf)))
-    return np.minimum(time, spread(cuts[1:]))
-
-
-def _entry_ages(scheme: Scheme, exposure: Exposure) -> Floats:
-    """The standard age at which each span starts, in the terms of its own step."""
-    step = scheme.plan._step_of(scheme.cuts[1:])
-    since = scheme.cuts[:-1] - scheme.plan.starts[step]
-    return exposure.entry[:, step] + since * exposure.rate[:, step]
-
-
-def _at_times(scheme: Scheme, counts: Ints | Floats, times: Floats) -> Events:
-    row, span = np.nonzero(counts)
-    return Events.collect(scheme.plan, len(counts), row, times[span], 1.0 * counts[row, span])
+    def _failure_times(
+        self, damage: Damage, reached: Floats, chance: Floats, sizes: Ints, rng: np.random.Generator
+    ) -> Listed:
+        layout = Ragged(sizes.sum(axis=1))
+        every = np.tile(np.arange(sizes.shape[1]), len(sizes)).repeat(sizes.ravel())
+        span, share = layout.padded(every), layout.padded(rng.random(layout.size))
+        hazard = gather(reached, span) - np.log1p(-share * gather(chance, span))
+        time = damage.time_at(hazard, self._group[span])[layout.filled]
+        time = np.floor(time) + 1 if damage.family.discrete else time
+        # Rounding must not put a failure at 0, or into a span other than its own.
+        starts, ends = self._experiment.edges
+        first = starts + 1 if damage.family.discrete else np.nextafter(starts, np.inf)
+        time = np.fmin(np.fmax(time, first[every]), ends[every])
+        return Listed(layout.owner, Rows(self._group[every], time, time, np.ones(time.size)))
 
 
-def _counts(scheme: Scheme, chance: Floats, rng: np.random.Generator) -> tuple[Ints, Ints]:
-    failed, removed = np.empty((2, *chance.shape), dtype=np.int64)
-    working = np.full(len(chance), scheme.n)
-    for span, removals in enumerate(scheme.removals):
-        failed[:, span] = rng.binomial(working, chance[:, span])
-        working -= failed[:, span]
-        removed[:, span] = np.minimum(working, removals)
-        working -= removed[:, span]
-    return failed, removed
+def _counts(experiment: Experiment, chance: Floats, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    spans, removals = experiment.spans, experiment.removals
+    failed, removed = np.zeros((2, *chance.shape[::-1]), dtype=np.int64)
+    working, chance = np.tile(experiment.counted[:, None], len(chance)), chance.T.copy()
+    for span in spans.columns():
+        group = spans.owner[span]
+        failed[span] = new = rng.binomial(left := working[group], chance[span])
+        removed[span] = gone = np.minimum(left - new, removals[span, None])
+        working[group] = left - new - gone
+    return failed.T, removed.T
 
 
 def _counts_with_no_empty_step(
@@ -120,27 +120,28 @@ def _counts_with_no_empty_step(
     return counts[:, :-1], counts[:, -1:] * (np.arange(steps) == steps - 1)
 
 
-def _stop_early(batch: Batch, size: int, n: int) -> Batch:
-    """Cut each test at its r-th failure. Failures that tie with it are seen too."""
-    plan, failures, survivors = batch.plan, batch.failures, batch.survivors
-    row = failures.row
-    order = np.lexsort((failures.time, row))
-    time, count = failures.time[order], failures.count[order]
-    totals = np.bincount(row, count, size)
-    enough = count.cumsum() - (totals.cumsum() - totals)[row] >= (plan.stop_at_failure or 0)
-    stop = np.full(size, np.inf)
-    np.minimum.at(stop, row[enough], time[enough])
+def _stop_early(
+    experiment: Experiment, size: int, exact: Listed, found: Listed, working: Listed
+) -> tuple[Listed, Listed, Listed]:
+    """Cut each group at its r-th failure. Failures that tie with it are seen too."""
+    groups = len(experiment)
 
-    seen, gone = time <= stop[row], survivors.time < stop[survivors.row]
-    gone_row, gone_count = survivors.row[gone], survivors.count[gone]
-    rest = n - np.bincount(row[seen], count[seen], size) - np.bincount(gone_row, gone_count, size)
-    (stopped,) = np.nonzero(rest)
-    rows = np.concatenate([gone_row, stopped])
-    order = np.argsort(rows, kind="stable")
-    times = np.concatenate([survivors.time[gone], stop[stopped]])[order]
-    counts = np.concatenate([gone_count, rest[stopped]])[order]
-    return Batch(
-        plan,
-        Events.collect(plan, size, row[seen], time[seen], count[seen]),
-        Events.collect(plan, size, rows[order], times, counts),
-    )
+    def run(listed: Listed) -> Ints:
+        return listed.sample * groups + listed.rows.group
+
+    def total(listed: Listed) -> Floats:
+        return np.bincount(run(listed), listed.rows.counts, size * groups)
+
+    failures = Listed.join([exact, found])
+    failures = failures.select(np.lexsort((failures.rows.time, run(failures))))
+    (group, _, time, count), totals = failures.rows, total(failures)
+    so_far = count.cumsum() - (totals.cumsum() - totals)[run(failures)]
+    enough, stop = so_far >= experiment.stop_at_failure[group], np.full(size * groups, np.inf)
+    np.minimum.at(stop, run(failures)[enough], time[enough])
+
+    exact, found = (each.select(each.rows.time <= stop[run(each)]) for each in (exact, found))
+    working = working.select(working.rows.time < stop[run(working)])
+    rest = np.tile(experiment.counted, size) - total(exact) - total(found) - total(working)
+    (at,) = np.nonzero(rest)
+    stopped = Listed(at // groups, Rows(at % groups, stop[at], stop[at], rest[at]))
+    return exact, found, Listed.join([working, stopped])

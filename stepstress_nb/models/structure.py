@@ -1,187 +1,309 @@
-"""How a model's free numbers give the life scale of every step.
+"""Everything about a model but its numbers: a family, plans, a relation and a damage rule."""
 
-The core works on *points*: rows of unconstrained coordinates of about unit size, whatever the
-units of time and stress. A point holds the coordinates of the log life scales, and then the log
-of the shape parameter if the family has one.
-"""
-
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from ..data import checks
 from ..data.checks import Floats, Ints, show
 from ..data.errors import DataError
+from ..data.history import History
 from ..data.plan import Plan, require_plan
+from ..data.sizes import MAX_LIVES
+from ..data.stresses import Log, Named, Ramp, Stress, by_name, for_each, in_words
+from .damage import DAMAGE_RULES, CumulativeExposure, Damage, EquivalentAge
 from .families import Family, get_family
-from .relations import get_relation
+from .parameters import Parameters
+from .quadrature import Path
+from .relations import Design, Interaction, LifeStress, RelationNames
 
+DEFAULT_DAMAGE = CumulativeExposure.name
 
-class Design(NamedTuple):
-    """Log life scales as point @ matrix.T + offset, with the parameter then times `factor`."""
-
-    matrix: Floats
-    offset: Floats
-    factor: Floats | None = None
+# Ramps are cut finely enough for slope coefficients up to a power of two in this range.
+_STEEPNESS = 4.0, 256.0
+# A search may stray to steeper slopes than any product has. There, accuracy gives way to memory.
+_STEEPEST_REAL = 16.0
 
 
 class Structure:
     """A family on the plans of one or more groups, with a relation, a known ratio or neither.
 
-    Without a relation each *level* has its own parameter. Levels are the steps when all plans
-    have the same stresses, and otherwise the distinct stresses in order of appearance.
+    Without a relation each *condition* has its own parameter. Conditions are the steps when all
+    plans have the same stresses, and otherwise the distinct stresses in order of appearance.
     """
 
     def __init__(
         self,
         family: str,
         plans: Sequence[Plan],
-        relation: str | None = None,
+        relation: RelationNames | None = None,
         ratio: float | None = None,
+        *,
+        interaction: Interaction = None,
+        fixed: Mapping[str, float] | None = None,
+        damage: str = DEFAULT_DAMAGE,
     ) -> None:
         self.family: Family = get_family(family)
         self.plans = tuple(map(require_plan, plans))
-        self.relation = get_relation(relation)
         self.ratio = None if ratio is None else checks.number(ratio, "ratio", positive=True)
-        self.time_unit: str | None = self._shared("time_unit")
-        self.stress_unit: str | None = self._shared("stress_unit")
-        self.use_stress: float | None = self._shared("use_stress")
-        self.by_step = len({(plan.steps, plan.stresses) for plan in self.plans}) == 1
-        self._check()
+        self.rule: type[Damage] = DAMAGE_RULES[checks.choice(damage, "damage rule", DAMAGE_RULES)]
+        if self.rule is CumulativeExposure and not self.family.scale_family:
+            self.rule = EquivalentAge
+        self.by_step = len({(len(plan.change_times), plan.stresses) for plan in self.plans}) == 1
+        self._check(relation is not None, bool(interaction))
 
-        first = self.plans[0]
-        every = [stress for plan in self.plans for stress in plan.stresses or ()]
-        self.stresses = first.stresses if self.by_step else tuple(dict.fromkeys(every))
-        self.levels = len(self.stresses) if self.stresses else first.steps
-        self.scales = 2 if self.relation else 1 if self.ratio else self.levels
-        self.size = self.scales + bool(self.family.shape_name)
-        self.centre, self.spread = 0.0, 1.0
-        if self.relation:
-            x = self.relation.terms(np.array(every), self.stress_unit)[0]
-            self.centre, self.spread = (x.max() + x.min()) / 2, float(np.ptp(x)) / 2 or 1.0
-        self.designs = [
-            self.at_levels(range(plan.steps)) if self.by_step else self.for_plan(plan)
-            for plan in self.plans
-        ]
+        self.stress_names = list(self.plans[0]._stresses)
+        self.time_unit: str | None = _shared("time_unit", {plan.time_unit for plan in self.plans})
+        self.use_stress = _shared("use_stress", {plan.use_stress for plan in self.plans})
+        self.stress_unit = _shared_units({plan.stress_unit for plan in self.plans})
+        self.history = History.of(self.plans, self.stress_names)
+        self.relation = None
+        if relation is not None:
+            units = {name: by_name(self.stress_unit).get(name) for name in self.stress_names}
+            self.relation = LifeStress(relation, interaction, units, self.history)
+        elif self.conditions > MAX_LIVES:
+            raise DataError(
+                f"The groups ran at {self.conditions:,} different stresses, and at most "
+                f"{MAX_LIVES:,} can each have a life of their own. Use a relation."
+            )
+        lives = 0 if self.relation else self.conditions
+        self.parameters = Parameters(self.family, self.relation, lives, self.ratio, fixed)
+        self.names, self.size = self.parameters.names, self.parameters.size
+        self.own = Course(self, self.history, self.plans)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords of `fit` that give this structure."""
+        return {
+            "relation": self.relation and self.relation.given,
+            "interaction": self.relation and self.relation.interaction,
+            "ratio": self.ratio,
+            "fixed": self.parameters.fixed or None,
+            "damage": self.rule.name,
+        }
+
+    def replace(self, plans: Sequence[Plan] | None = None, **options: Any) -> "Structure":
+        return Structure(self.family.name, plans or self.plans, **(self.options | options))
 
     @property
     def free(self) -> bool:
-        """Whether each level has a parameter of its own."""
+        """Whether each condition has a parameter of its own."""
         return not (self.relation or self.ratio)
 
-    @property
-    def scale_names(self) -> list[str]:
-        if self.relation:
-            return ["intercept", "slope"]
-        return [f"{self.family.scale_name}{level + 1}" for level in range(self.levels)]
+    @cached_property
+    def stresses(self) -> tuple[Any, ...] | None:
+        """Of each condition, in the form of a plan's `use_stress`. It may be a ramp or a log."""
+        if not self.stress_names:
+            return None
+        plans = self.plans[:1] if self.by_step else self.plans
+        every = [plan._stress_in(step) for plan in plans for step in range(plan.steps)]
+        return tuple(every if self.by_step else dict.fromkeys(every))
 
     @property
-    def names(self) -> list[str]:
-        return [*self.scale_names, *filter(None, [self.family.shape_name])]
+    def conditions(self) -> int:
+        return self.plans[0].steps if self.by_step else len(self.stresses or ())
 
-    def at_levels(self, levels: Sequence[int] | Ints) -> Design:
-        index = np.asarray(levels)
-        if self.relation:
-            return self.at_stresses(np.asarray(self.stresses)[index])
-        offset = np.zeros(index.size)
-        if not self.ratio:
-            return Design(np.eye(self.size)[index], offset)
-        return Design(np.eye(self.size)[0 * index], offset, self.factors[index])
+    def damage(self, points: Floats) -> Damage:
+        """Along every group's history."""
+        return self.own.damage(points)
 
-    @property
-    def factors(self) -> Floats:
-        """Under a known ratio, each parameter over the least: the one that can meet a bound."""
-        powers = (self.ratio or 1.0) ** np.arange(float(self.levels))
-        return powers / powers.min()
-
-    def at_stresses(self, stresses: Sequence[float] | Floats) -> Design:
-        if not self.relation:
-            return self.at_levels([self.level_of(stress) for stress in stresses])
-        x, offset = self.relation.terms(np.asarray(stresses, dtype=float), self.stress_unit)
-        matrix = np.zeros((x.size, self.size))
-        matrix[:, 0], matrix[:, 1] = 1, (x - self.centre) / self.spread
-        return Design(matrix, offset)
-
-    def for_plan(self, plan: Plan) -> Design:
-        """The steps of any plan, matched by stress, or by position if none has stresses."""
-        for name in ("time_unit", "stress_unit"):
-            self._shared(name, plan)
-        if self.family.discrete:
-            _require_whole_plan(plan)
-        if (plan.steps, plan.stresses) == (self.levels, self.stresses):
-            return self.at_levels(range(plan.steps))
-        if not plan.stresses:
+    def mission(self, plan: Plan) -> "Course":
+        """Any plan. Its steps are matched by stress, or by position if none has stresses."""
+        _shared("time_unit", {self.time_unit, require_plan(plan).time_unit})
+        self._check_plan(plan, bool(self.relation))
+        if not plan.stresses and (self.stress_names or plan.steps != self.conditions):
             raise DataError("The plan has no stresses. Give it one for each step.")
-        return self.at_stresses(plan.stresses)
+        if self.stress_names:
+            _require_same_names([self.plans[0], plan])
+        _shared_units({self.stress_unit, plan.stress_unit})
+        history = History.of([plan], self.stress_names)
+        if self.relation:
+            self.relation.check(history.outline(), bool(plan._motion))
+        else:
+            self.conditions_in(plan)
+        return Course(self, history, [plan])
 
-    def level_of(self, stress: float) -> int:
-        matches = [j for j, tested in enumerate(self.stresses or ()) if tested == stress]
-        if len(matches) > 1:
-            raise DataError(f"Several steps ran at {show(stress)}. Say which, with step=.")
-        if not matches:
-            raise DataError(
-                f"No step ran at the stress {show(stress)}, and only a life-stress relation "
-                'reaches other stresses. Use one, such as relation="power", or ask for step=.'
-            )
-        return matches[0]
+    def checked_stress(self, stress: Stress) -> Any:
+        """In the form of this structure's own stresses."""
+        if self.stress_names in ([], [""]) and not isinstance(stress, Mapping):
+            return stress
+        return Named(for_each(stress, self.stress_names or [""], "the stress"))
+
+    def stress_array(self, stresses: Sequence[Stress]) -> Floats:
+        """With a row for each stress."""
+        values = [by_name(self.checked_stress(each)) for each in stresses]
+        return np.array([[each[name] for each in values] for name in self.stress_names])
+
+    def at_conditions(self, conditions: Sequence[int] | Ints) -> Design:
+        if not self.relation:
+            return Design(np.eye(self.conditions)[:, conditions], np.zeros(len(conditions)))
+        stresses = [(self.stresses or ())[each] for each in conditions]
+        for number, stress in zip(conditions, stresses, strict=True):
+            if not is_constant(stress):
+                raise DataError(
+                    f"The stress moves within step {number + 1}, so that step has no one life. "
+                    "Give stress= for a constant stress, or plan= for a whole history."
+                )
+        return self.at_stresses(stresses)
+
+    def at_stresses(self, stresses: Sequence[Any] | Floats) -> Design:
+        if not self.relation:
+            return self.at_conditions([self.condition_of(stress) for stress in stresses])
+        values = self.stress_array(list(stresses))
+        self.relation.check(values)
+        return self.relation.design(values)
+
+    def condition_of(self, stress: Stress) -> int:
+        matches = self._conditions_by_stress.get(self.checked_stress(stress), [])
+        if len(matches) == 1:
+            return matches[0]
+        words = in_words(stress, None) if isinstance(stress, Mapping) else show(stress)
+        if matches:
+            raise DataError(f"Several steps ran at {words}. Say which, with step=.")
+        raise DataError(
+            f"No step ran at the stress {words}, and only a life-stress relation "
+            'reaches other stresses. Use one, such as relation="power", or ask for step=.'
+        )
+
+    def conditions_in(self, plan: Plan) -> list[int]:
+        """The condition of each step of a plan."""
+        first = self.plans[0]
+        if self.by_step and (plan.steps, plan.stresses) == (first.steps, first.stresses):
+            return list(range(plan.steps))
+        return [self.condition_of(plan._stress_in(step)) for step in range(plan.steps)]
 
     def log_scales(self, points: Floats, design: Design) -> Floats:
-        linear = points @ design.matrix.T + design.offset
-        return linear if design.factor is None else self.family.multiply(linear, design.factor)[0]
+        return design(self.parameters.coefficients(points))
 
     def forms(self, points: Floats, log_scales: Floats) -> Floats:
         """The family's form, with a last axis that broadcasts against `log_scales`."""
         if self.family.shape_name:
-            return np.exp(self.family.shape_power * points[..., -1:])
+            return np.exp(self.family.shape_power * self.parameters.coefficients(points)[..., -1:])
         return np.ones_like(log_scales) if self.family.scale_family else np.exp(-log_scales)
 
-    def point(self, params: Mapping[str, Any]) -> Floats:
-        """The coordinates of named parameters, which may be arrays that broadcast."""
-        values = np.stack(np.broadcast_arrays(*(params[name] for name in self.names)), axis=-1)
-        values = values.astype(float)
-        scales, shape = np.split(values, [len(self.scale_names)], axis=-1)
-        if self.relation:
-            scales = scales @ np.array([[1, 0], [self.centre, self.spread]])
-        else:
-            scales = self.family.log_scale(scales)
-            if self.ratio:
-                scales = scales[..., [self.factors.argmin()]]
-        return np.concatenate([scales, np.log(shape)], axis=-1)
+    @cached_property
+    def _conditions_by_stress(self) -> dict[Any, list[int]]:
+        found: dict[Any, list[int]] = {}
+        for number, stress in enumerate(self.stresses or ()):
+            found.setdefault(stress, []).append(number)
+        return found
 
-    def values(self, points: Floats) -> Floats:
-        """The inverse of `point`: the parameters in the order of `names`, along the last axis."""
-        with np.errstate(over="ignore"):
-            if self.relation:
-                slope = points[..., 1:2] / self.spread
-                scales = [points[..., :1] - slope * self.centre, slope]
-            else:
-                log_scales = self.log_scales(points, self.at_levels(range(self.levels)))
-                scales = [np.exp(self.family.log_parameter(log_scales))]
-            return np.concatenate([*scales, np.exp(points[..., self.scales :])], axis=-1)
-
-    def _shared(self, name: str, *others: Plan) -> Any:
-        values = {getattr(plan, name) for plan in (*self.plans, *others)} - {None}
-        if len(values) > 1:
-            raise DataError(
-                f"The plans differ in {name}: {' and '.join(sorted(map(repr, values)))}. "
-                "Convert them to one."
-            )
-        return values.pop() if values else None
-
-    def _check(self) -> None:
-        if self.relation and self.ratio:
+    def _check(self, related: bool, interaction: bool) -> None:
+        if related and self.ratio:
             raise DataError("A relation and a ratio both tie the steps together. Give one of them.")
+        if interaction and not related:
+            raise DataError("An interaction is a term of a relation. Give relation= too.")
         if self.ratio and (not self.by_step or self.plans[0].steps < 2):
             raise DataError(
                 "A ratio needs two or more steps, the same in every group. Use a relation instead."
             )
         for plan in self.plans:
-            if not plan.stresses and (self.relation or not self.by_step):
-                need = "A relation" if self.relation else "A joint fit of unlike plans"
+            if plan.stresses is None and (related or not self.by_step):
+                need = "A relation" if related else "A joint fit of unlike plans"
                 raise DataError(f"{need} needs the stress of every step. Give Plan(stresses=...).")
-            if self.family.discrete:
-                _require_whole_plan(plan)
+            self._check_plan(plan, related)
+        _require_same_names(self.plans)
+
+    def _check_plan(self, plan: Plan, related: bool) -> None:
+        family = self.family
+        if motion := plan._motion:
+            steps = "write the stress out as steps" if plan._stepped else "cut it into steps"
+            if not (family.scale_family and (plan._stepped or not family.discrete)):
+                raise DataError(
+                    f"The {family.name} family does not cover {motion}. Use a family such as "
+                    f'"exponential" or "weibull", or {steps}.'
+                )
+            if not self.rule.follows_any_history:
+                raise DataError(
+                    f'damage="{self.rule.name}" is for plain steps, and does not cover {motion}. '
+                    f'Use damage="{DEFAULT_DAMAGE}", or {steps}.'
+                )
+            if not (related or plan._stepped):
+                raise DataError(
+                    f"With {motion}, the life must follow the stress. Give a relation, such as "
+                    'relation="arrhenius" or "power".'
+                )
+        if family.discrete:
+            times = [*plan.ends, plan._end, *(plan.inspection_times or ())]
+            require_whole(times, "a time in the plan")
+
+
+class Course:
+    """A history in the terms of one structure: that of its own groups, or a mission."""
+
+    def __init__(self, structure: Structure, history: History, plans: Sequence[Plan]) -> None:
+        self.structure, self.history, self.plans = structure, history, plans
+        self._paths: dict[float, Path] = {}
+
+    @cached_property
+    def design(self) -> Design:
+        """At the middle of each segment."""
+        structure, history = self.structure, self.history
+        if structure.relation:
+            middle = history.low if history.level else (history.low + history.high) / 2
+            return structure.relation.design(middle)
+        each = [structure.conditions_in(plan) for plan in self.plans]
+        first = np.cumsum([0, *map(len, each)])[history.groups.owner]
+        return structure.at_conditions(np.concatenate(each)[first + history.step])
+
+    @property
+    def cost(self) -> int:
+        """About how many floats one point needs."""
+        return self.path(np.zeros((1, 1))).design.matrix.size
+
+    def path(self, coefficients: Floats) -> Path:
+        steepest = 0.0
+        if not self.history.level:
+            slopes = np.abs(coefficients[:, 1 : self.structure.parameters.width])
+            largest = np.fmax.reduce(slopes, axis=None, initial=_STEEPNESS[0])
+            steepest = 2 ** np.ceil(np.log2(min(largest, _STEEPNESS[1])))
+        return self._path(steepest)
+
+    def damage(self, points: Floats) -> Damage:
+        structure = self.structure
+        coefficients = structure.parameters.coefficients(points)
+        with np.errstate(all="ignore"):
+            return structure.rule(structure.family, self.path(coefficients), coefficients)
+
+    def _path(self, steepest: float) -> Path:
+        if (path := self._paths.get(steepest)) is not None:
+            return path
+        # A long log has room for only one rule at a time.
+        self._paths = {key: old for key, old in self._paths.items() if old.weights.size < 10**5}
+        if self.history.level:
+            path = Path.level(self.history, self.design)
+        else:
+            assert self.structure.relation
+            try:
+                path = Path.sloping(self.history, self.structure.relation, steepest)
+            except DataError:
+                if steepest <= _STEEPEST_REAL:
+                    raise
+                path = self._path(steepest / 2)
+        self._paths = self._paths | {steepest: path}
+        return path
+
+
+def named_structure(
+    family: str,
+    plans: Sequence[Plan],
+    relation: RelationNames | None,
+    interaction: Interaction,
+    damage: str,
+    names: Collection[str],
+) -> Structure:
+    """For parameters given by name, among which the slope of an interaction speaks for itself."""
+    pairs = combinations(require_plan(plans[0])._stresses, 2) if relation else ()
+    if interaction is None:
+        interaction = next((pair for pair in pairs if "slope_" + "_".join(pair) in names), None)
+    return Structure(family, plans, relation, interaction=interaction, damage=damage)
+
+
+def is_constant(stress: Any) -> bool:
+    return not any(isinstance(each, Ramp | Log) for each in by_name(stress).values())
 
 
 def require_whole(values: Sequence[float] | Floats, what: str) -> None:
@@ -193,5 +315,29 @@ def require_whole(values: Sequence[float] | Floats, what: str) -> None:
         )
 
 
-def _require_whole_plan(plan: Plan) -> None:
-    require_whole([*plan.ends, *(plan.inspection_times or ())], "a time in the plan")
+def _require_same_names(plans: Sequence[Plan]) -> None:
+    kinds = {frozenset(p.stresses) if isinstance(p.stresses, Named) else None for p in plans}
+    if len(kinds) > 1:
+        words = sorted(", ".join(sorted(kind)) if kind else "one with no name" for kind in kinds)
+        raise DataError(
+            f"The plans have different stresses: {'; and '.join(words)}. Give every plan the "
+            "same names."
+        )
+
+
+def _shared(name: str, values: set[Any]) -> Any:
+    values = values - {None}
+    if len(values) > 1:
+        raise DataError(
+            f"The plans differ in {name}: {' and '.join(sorted(map(repr, values)))}. "
+            "Convert them to one."
+        )
+    return values.pop() if values else None
+
+
+def _shared_units(units: set[Any]) -> Any:
+    named = [each for each in units if isinstance(each, Named)]
+    if len(named) < 2:
+        return _shared("stress_unit", units)
+    names = sorted({name for each in named for name in each})
+    return Named({n: _shared("stress_unit", {each.get(n) for each in named}) for n in names})

@@ -1,8 +1,8 @@
 """A quantity as a smooth function of a model's point, which is all that a method needs of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Protocol, cast
 
 import numpy as np
 from scipy.special import expit
@@ -14,6 +14,17 @@ _STEP = 1e-4
 
 def _same(values: Floats) -> Floats:
     return values
+
+
+class Kinked(Protocol):
+    """A core with kinks, such as a quantile of life under a duty cycle."""
+
+    def __call__(self, points: Floats) -> Floats: ...
+
+    def near(self, points: Floats) -> "Kinked":
+        """A smooth core for each row of `points`, with the same contour through that point."""
+
+    def take(self, rows: Ints) -> "Kinked": ...
 
 
 @dataclass(frozen=True)
@@ -33,16 +44,25 @@ class Target:
     link: Callable[[Floats], Floats] = _same
     scale: Literal["log", "logit", "plain"] = "log"
     least: float = 0.0
-    #: Set if the core is the log life scale of this one level.
-    level: int | None = None
-    #: The stresses that the quantity speaks of.
-    stresses: tuple[float, ...] = ()
+    #: Set if the core is the log life scale of this one condition.
+    condition: int | None = None
+    #: The stresses that the quantity speaks of, with a row for each stress.
+    stresses: Floats | None = None
+    kinked: bool = False
     #: Whether results are rounded up to whole cycles.
     whole: bool = False
 
     @property
     def bounds(self) -> tuple[float, float]:
         return self.least, 1.0 if self.scale == "logit" else np.inf
+
+    def near(self, points: Floats) -> "Target":
+        """Fit for derivatives at these points, which are then the last axis but one."""
+        return replace(self, core=cast(Kinked, self.core).near(points)) if self.kinked else self
+
+    def take(self, rows: Ints) -> "Target":
+        """Some of the rows of `near`."""
+        return replace(self, core=cast(Kinked, self.core).take(rows)) if self.kinked else self
 
     def unlink(self, link: Floats) -> Floats:
         with np.errstate(over="ignore"):
@@ -77,10 +97,10 @@ class Target:
 
     def link_gradient(self, points: Floats) -> Floats:
         """By central differences, for the coordinates in `uses`."""
-        steps = _STEP * np.eye(points.shape[1])[self.uses]
-        ahead, behind = self.linked(points[:, None] + np.array([steps, -steps])[:, None])
+        steps = _STEP * np.eye(points.shape[1])[self.uses, None]
+        ahead, behind = self.near(points).linked(points + np.array([steps, -steps]))
         with np.errstate(invalid="ignore"):
-            return np.where(ahead == behind, 0.0, ahead - behind) / (2 * _STEP)
+            return np.where(ahead == behind, 0.0, ahead - behind).T / (2 * _STEP)
 
     def stretch(self, link: Floats) -> Floats:
         """The derivative of the value by the link."""
@@ -92,9 +112,7 @@ class Target:
         """The core, with its gradient and Hessian for the coordinates in `uses`."""
         steps = _STEP / 2 * np.eye(points.shape[1])[self.uses]
         plus, minus = steps[:, None] + steps, steps[:, None] - steps
-        both, across, back = self.core(
-            points[:, None, None] + np.stack([plus, minus, -plus])[:, None]
-        )
-        gradient = np.einsum("bii->bi", both - back) / (2 * _STEP)
-        hessian = (both + back - across - across.transpose(0, 2, 1)) / _STEP**2
-        return across[:, 0, 0], gradient, hessian
+        both, across, back = self.core(points + np.stack([plus, minus, -plus])[..., None, :])
+        gradient = np.einsum("iib->bi", both - back) / (2 * _STEP)
+        hessian = (both + back - across - across.swapaxes(0, 1)).T / _STEP**2
+        return across[0, 0], gradient, hessian

@@ -15,6 +15,7 @@ from ..inference.fit_result import Fit
 from ..inference.likelihood.information import expected_information
 from ..inference.results import Table, describe_limits, table_parts
 from ..models.binding import bind_all
+from ..models.counts import has_chance_of_empty_step
 from ..models.model import Model
 from ..models.scheme import Scheme
 from .criteria import Criterion, Goal, gradients, variances
@@ -61,9 +62,10 @@ class Assessment:
         """The expected Fisher information of all `n` units, in the model's named parameters.
 
         Under a known ratio there is one life to estimate, and it is taken to be the first.
+        Known values are left out.
         """
         structure, point = self.model._structure, self.model._point[None]
-        names = structure.names[: structure.scales] + structure.names[len(structure.scale_names) :]
+        names = structure.parameters.free
         targets = bind_all(structure, names)
         stretch = np.array([target.stretch(target.linked(point)) for target in targets])
         back, labels = np.linalg.inv(gradients(self.model, targets)) / stretch.T, pd.Index(names)
@@ -103,7 +105,7 @@ class Assessment:
                 "With so few failures the large-sample precision may mislead. check_plan "
                 "simulates the test at its real size."
             )
-        if structure.free and self.chance_of_empty_step > _OFTEN:
+        if structure.free and self._empty_step_known and self.chance_of_empty_step > _OFTEN:
             notes.append(
                 "To make an empty step rarer, test more units, or give optimal_plan a floor "
                 "with min_failures."
@@ -150,8 +152,13 @@ class Assessment:
     @property
     def _few_failures(self) -> bool:
         """Whether the test as a whole has few, or one of the steps that the estimates need."""
-        failures = np.sort(self._failures)
-        return bool(failures[-self.model._structure.scales] < _FEW or failures.sum() < 4 * _FEW)
+        failures, needed = np.sort(self._failures), self.model._structure.parameters.scales
+        in_a_step = self.plan._stepped and 0 < needed <= failures.size and failures[-needed] < _FEW
+        return bool(in_a_step or failures.sum() < 4 * _FEW)
+
+    @property
+    def _empty_step_known(self) -> bool:
+        return has_chance_of_empty_step(self._scheme)
 
     @cached_property
     def _failures(self) -> Floats:
@@ -160,6 +167,8 @@ class Assessment:
     @property
     def _risk(self) -> str:
         """The chance of an empty step, and what it means for the estimates."""
+        if not self._empty_step_known:
+            return "For the chance of no estimate, see chance_of_no_estimate."
         empty = f"Chance of an empty step: {percent(self.chance_of_empty_step)}."
         exact = exact_chance(self.model, self.n, self.chance_of_empty_step)
         if exact is not None:

@@ -27,7 +27,7 @@ def check_plan(
     method: str | None = None,
     runs: int = 1000,
     rng: Seed = None,
-    n_jobs: int | None = 1,
+    n_jobs: int | None = None,
     progress: Progress = True,
     cancel: Event | None = None,
 ) -> pd.DataFrame:

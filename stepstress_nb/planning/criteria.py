@@ -13,7 +13,7 @@ from ..models.model import Model
 from ..models.scheme import Scheme
 from ..models.spans import Spans
 from ..models.target import Target
-from .guesses import anchors
+from .guesses import anchors, life_gradients
 
 #: A quantity, several quantities, "D" or "A".
 Goal = Asked | Iterable[Asked]
@@ -32,15 +32,24 @@ class Criterion:
     Quantities count on the log scale, probabilities as log odds, and the slope and intercept as
     they are. Several quantities give the sum of their variances. "A" is that sum, and "D" the
     p-th root of the determinant, for the logs of the anchors' parameters and of the shape.
+    A plan with no plain steps has no anchors, and takes the model's own parameters.
     """
 
     def __init__(self, model: Model, goal: Goal) -> None:
         self.model, structure = model, model._structure
         self.letter = goal if isinstance(goal, str) and goal in ("A", "D") else None
-        self.asked = as_list(None if self.letter else goal, structure.names)
+        self.asked = as_list(
+            None if self.letter else goal,
+            [n for n in structure.names if n not in structure.parameters.fixed],
+        )
         self.goal: Goal = self.letter or tuple(self.asked)
         self.targets = bind_all(structure, self.asked)
-        self.gradients = self._of_anchors() if self.letter else gradients(model, self.targets)
+        if not self.letter:
+            self.gradients = gradients(model, self.targets)
+        elif model.plan._motion:
+            self.gradients = gradients(model, bind_all(structure, structure.parameters.free))
+        else:
+            self.gradients = self._of_anchors()
 
     @property
     def target(self) -> Target | None:
@@ -54,8 +63,8 @@ class Criterion:
             return f"the {'variance' if self.target else 'summed variances'} of {names}"
         structure = self.model._structure
         family = structure.family
-        names = ", ".join(f"{family.scale_name}{step + 1}" for step in anchors(structure))
-        names += f", {family.shape_name}" * bool(family.shape_name)
+        lives = [f"{family.scale_name}{step + 1}" for step in anchors(structure)]
+        names = ", ".join([*lives, *structure.parameters.free[structure.parameters.scales :]])
         if self.letter == "A":
             return f"the summed variances of the logs of {names}"
         return f"the geometric mean variance (from the determinant) of the logs of {names}"
@@ -66,7 +75,7 @@ class Criterion:
         rows = max(1, _CHUNK // (scheme.cuts.size * max(structure.size**2, 40)))
         values, failures = [], []
         for first in range(0, len(changes), rows):
-            spans = Spans(scheme, model._exposure, changes[first : first + rows])
+            spans = Spans(scheme, model._damage, changes[first : first + rows])
             seen = failures_seen(spans)
             values.append(self.of(information_in(spans, seen, structure, model._point[None])))
             failures.append(spans.by_step(seen))
@@ -84,11 +93,11 @@ class Criterion:
     def _of_anchors(self) -> Floats:
         structure, point = self.model._structure, self.model._point
         steps = anchors(structure)
-        matrix = structure.at_levels(steps).matrix
+        matrix = life_gradients(structure, steps)
         if structure.family.discrete:  # the mean is not quite proportional to the life scale
-            rate = np.minimum(self.model._exposure.rate[0, steps], 30)
+            rate = np.minimum(self.model._damage.rate[0, 0, steps], 30)
             matrix = matrix * (rate / np.expm1(rate))[:, None]
-        return np.vstack([matrix, np.eye(point.size)[structure.scales :]])
+        return np.vstack([matrix, np.eye(point.size)[structure.parameters.scales :]])
 
 
 def gradients(model: Model, targets: list[Target]) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 
 import numpy as np
+from scipy.linalg import qr
 
 from ..data import checks
 from ..data.checks import Floats, show
@@ -11,6 +12,7 @@ from ..data.errors import DataError
 from ..data.plan import Plan
 from ..inference.fit_result import Fit
 from ..inference.likelihood.batch_fit import BOUND
+from ..inference.tested import confounded
 from ..models.model import Model, require_model
 from ..models.structure import Structure
 
@@ -27,11 +29,10 @@ def as_guess(guess: Model | Fit) -> Model:
     if len(model._structure.plans) > 1:
         model = retimed(model, model.plan) if model._structure.ratio else model.replace()
     structure = model._structure
-    if structure.relation and len(set(model.plan.stresses or ())) < 2:
-        raise DataError(
-            "A test at one stress cannot estimate the slope of a relation. Plan steps at two or "
-            "more stresses, with model.replace(plan)."
-        )
+    if not structure.size:
+        raise DataError("Every parameter of the guess is known, so no test is needed. Fix fewer.")
+    if structure.relation and (why := confounded(structure, structure.history.outline())):
+        raise DataError(f"This plan cannot estimate the model. {why} See model.replace(plan).")
     if structure.family.discrete and not structure.relation and model._point.min() <= BOUND + 3:
         raise DataError(
             "With a mean of 1 cycle every unit fails at once, so the large-sample precision is "
@@ -42,37 +43,62 @@ def as_guess(guess: Model | Fit) -> Model:
 
 def retimed(model: Model, plan: Plan) -> Model:
     """The model on a plan with the same steps. Unlike `Model.replace`, this keeps a known ratio."""
-    structure = Structure(model.family, [plan], model.relation, model._structure.ratio)
-    return Model._of(structure, model._point, model._given)
+    return Model._of(model._structure.replace([plan]), model._point, model._given)
+
+
+def require_steps(plan: Plan) -> None:
+    if plan._motion:
+        raise DataError(
+            f"Change times and lengths are chosen for plain steps, not for {plan._motion}. Compare "
+            "such plans with assess_plan, units_needed or check_plan."
+        )
 
 
 def anchors(structure: Structure) -> list[int]:
-    """The steps whose lives fix all the others: under a relation, the two extreme stresses."""
-    if structure.relation:
-        stresses = np.array(structure.stresses)
+    """The steps whose lives fix all the others: under a relation, those at the extreme stresses."""
+    parameters = structure.parameters
+    require_steps(structure.plans[0])
+    if parameters.factors is not None:
+        return [int(parameters.factors.argmin())]
+    if not structure.relation:
+        return [structure.names.index(name) for name in parameters.free[: parameters.scales]]
+    stresses = structure.history.low
+    if len(stresses) == 1 and parameters.scales == 2:
         return [int(stresses.argmin()), int(stresses.argmax())]
-    return [int(structure.factors.argmin())] if structure.ratio else list(range(structure.levels))
+    return sorted(
+        qr(life_gradients(structure, slice(None)).T, pivoting=True)[2][: parameters.scales].tolist()
+    )
+
+
+def life_gradients(structure: Structure, steps: list[int] | slice) -> Floats:
+    """Of the log life scale in each of these steps, by the point."""
+    matrix = structure.own.design.matrix
+    return matrix[:, steps].T @ structure.parameters.matrix[: len(matrix)]
 
 
 def anchor_lives(model: Model) -> Floats:
-    """The log life scale of each anchor, and then the log of the shape if there is one."""
+    """The log life scale of each anchor, and then the log of the shape if that is unknown."""
     structure = model._structure
-    lives = model._exposure.log_scale[0, anchors(structure)]
-    return np.append(lives, model._point[structure.scales :])
+    lives = structure.log_scales(model._point, structure.own.design)[anchors(structure)]
+    return np.append(lives, model._point[structure.parameters.scales :])
 
 
 def with_lives(model: Model, lives: Floats) -> Model:
     """The inverse of `anchor_lives`."""
     structure, point = model._structure, np.array(lives)
-    design, scales = structure.at_levels(anchors(structure)), slice(structure.scales)
-    point[scales] = np.linalg.solve(design.matrix[:, scales], point[scales] - design.offset)
+    scales = slice(structure.parameters.scales)
+    matrix = life_gradients(structure, anchors(structure))[:, scales]
+    moves = np.linalg.solve(matrix, (lives - anchor_lives(model))[scales])
+    point[scales] = model._point[scales] + moves
     return Model._of(structure, point)
 
 
 def anchor_values(model: Model) -> dict[int | None, float]:
     """The family's parameter at each anchor by its step, and under None the shape."""
     structure, lives = model._structure, anchor_lives(model)
-    lives[: structure.scales] = structure.family.log_parameter(lives[: structure.scales])
+    lives[: structure.parameters.scales] = structure.family.log_parameter(
+        lives[: structure.parameters.scales]
+    )
     # Twelve digits drop the rounding error of the logarithms, so that 1500 stays 1500.
     values = (float(f"{value:.12g}") for value in np.exp(lives))
     return dict(zip([*anchors(structure), None], values, strict=False))
@@ -81,7 +107,7 @@ def anchor_values(model: Model) -> dict[int | None, float]:
 def with_values(model: Model, values: Sequence[float]) -> Model:
     """The inverse of `anchor_values`."""
     structure = model._structure
-    lives, shape = np.split(np.array(values, dtype=float), [structure.scales])
+    lives, shape = np.split(np.array(values, dtype=float), [structure.parameters.scales])
     return with_lives(model, np.append(structure.family.log_scale(lives), np.log(shape)))
 
 
@@ -103,8 +129,8 @@ def alternatives(guess: Model, within: Within) -> dict[str, Model]:
         )
     structure, lives = guess._structure, anchor_lives(guess)
     names = [f"life {step + 1}" for step in anchors(structure)]
-    names += filter(None, [structure.family.shape_name])
-    reach = np.log(factor) * np.where(np.arange(lives.size) < structure.scales, 1, 0.5)
+    names += structure.parameters.free[structure.parameters.scales :]
+    reach = np.log(factor) * np.where(np.arange(lives.size) < structure.parameters.scales, 1, 0.5)
     if 2**lives.size <= _MOST_CORNERS:
         signs = np.array(list(product([-1, 1], repeat=lives.size)))
     else:

@@ -12,10 +12,12 @@ from ..data.display import Parts, Shown
 from ..data.sizes import MAX_RUNS
 from ..inference.fit_result import Fit
 from ..inference.likelihood.batch_fit import estimate
-from ..inference.likelihood.resampling import chunk_rows, simulate
+from ..inference.likelihood.resampling import chunk_rows
 from ..inference.progress import Progress, Watch
 from ..models.families import Exponential
 from ..models.model import Model
+from ..models.sampling import Sampler
+from ..models.scheme import Experiment
 from .guesses import as_guess
 
 
@@ -66,31 +68,37 @@ def chance_of_no_estimate(
     Chance of no estimate: 0.1314 (exact)
     """
     model = as_guess(guess)
-    structure, schemes = model._structure, [model._scheme(n)]
+    structure, experiment = model._structure, Experiment([model._scheme(n)])
     runs, generator = checks.whole(runs, "runs", most=MAX_RUNS), checks.generator(rng)
-    exact = exact_chance(model, schemes[0].n, model.chance_of_empty_step(n))
+    exact = exact_chance(model, experiment.schemes[0].n)
     if exact is not None:
         return Chance(exact, 0.0, 0)
-    lacking, step = 0, min(chunk_rows(structure, schemes), 1000)
+    lacking, step, sampler = 0, min(chunk_rows(structure, experiment), 1000), Sampler(experiment)
     with Watch(runs, progress, cancel) as watch:
         for size in np.diff([*range(0, runs, step), runs]).tolist():
-            batches = simulate(structure, schemes, np.tile(model._point, (size, 1)), generator)
-            lacking += int((~estimate(structure, schemes, batches).exists).sum())
+            data = sampler.draw(structure.damage(np.tile(model._point, (size, 1))), generator)
+            lacking += int((~estimate(structure, experiment, data).exists).sum())
             watch.advance(size)
     # One more of each outcome keeps the error from vanishing when only one kind was seen.
     padded = (lacking + 1) / (runs + 2)
     return Chance(lacking / runs, float(np.sqrt(padded * (1 - padded) / runs)), runs)
 
 
-def exact_chance(model: Model, n: int, empty_step: float) -> float | None:
-    """The chance of no estimate where it has a formula, given that of an empty step."""
+def exact_chance(model: Model, n: int, empty_step: float | None = None) -> float | None:
+    """The chance of no estimate where it has a formula. That of an empty step may be at hand."""
     structure, plan = model._structure, model.plan
-    family, stresses = structure.family, np.array(plan.stresses or ())
-    if plan.inspection_times or family.shape_name or structure.ratio:
+    family, plain = structure.family, structure.parameters.plain
+    if plan.inspection_times or plan._motion or family.shape_name or not plain:
         return None
     if structure.free:
-        return empty_step
-    if not isinstance(family, Exponential) or family.discrete or len(set(stresses)) < plan.steps:
+        return model.chance_of_empty_step(n) if empty_step is None else empty_step
+    stresses, *others = structure.history.low
+    if (
+        others
+        or not isinstance(family, Exponential)
+        or family.discrete
+        or len(set(stresses)) < plan.steps
+    ):
         return None
 
     # The slope runs off to infinity if all failures come at the highest or the lowest stress

@@ -59,5 +59,5 @@ def _scan(best: OptimalPlan, at: int) -> Scan:
     changes[:, at] = times
     variance, failures = given._criterion.evaluate(scheme, changes)
     meets_floor = (failures - best._floor * (1 - 1e-6)).min(axis=1) >= 0
-    empty = empty_step_chances(Spans(scheme, model._exposure, changes))
+    empty = empty_step_chances(Spans(scheme, model._damage, changes))
     return Scan(at, (low, high), times, variance, meets_floor, empty)

@@ -8,6 +8,7 @@ from scipy.special import expit, logit
 from ..data.checks import Floats
 from ..data.errors import DataError
 from ..models.model import Model
+from .guesses import require_steps
 
 #: A step this short, next to its life and to the test, is as good as left out.
 TOKEN = 1e-6
@@ -21,6 +22,7 @@ class Space:
 
     def __init__(self, guesses: Sequence[Model]) -> None:
         plan = guesses[0].plan
+        require_steps(plan)
         if not 2 <= plan.steps <= _MOST_STEPS:
             raise DataError(
                 f"Change times can be chosen for 2 to {_MOST_STEPS} steps, and this plan has "
@@ -119,10 +121,11 @@ class Space:
 
 def landmarks(guess: Model) -> Floats:
     """For new units at each step's stress: when the first fail, a typical life, and the last."""
-    exposure = guess._exposure
-    hazards = np.array([[TOKEN], [1], [-np.log(TOKEN)]]) + 0 * exposure.rate
+    require_steps(guess.plan)
+    damage = guess._damage
+    hazards = np.array([[TOKEN], [1], [-np.log(TOKEN)]]) + 0 * damage.rate[0]
     with np.errstate(all="ignore"):
-        times = exposure.family.age_at(hazards, exposure.form) / exposure.rate
+        times = damage.family.age_at(hazards, damage.form) / damage.rate[0]
     if not ((times[1] > 1e-100) & (times[1] < 1e100)).all():
         raise DataError(
             f"The guessed {guess.family} lives are too long or too short to plan for. Check the "

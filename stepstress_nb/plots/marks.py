@@ -18,10 +18,9 @@ _KIND_COLOURS = {
     "exact": style.BLUE,
     "profile": style.GREEN,
     "wald": style.ORANGE,
-    "wald-log": style.ORANGE,
     "percentile": style.PURPLE,
     "bootstrap-t": style.SKY,
-    "pooled": style.VERMILION,
+    "studentized": style.VERMILION,
 }
 
 
@@ -29,8 +28,8 @@ def method_look(name: str) -> Look:
     """A method's colour, which its relatives share, and a marker that tells it from them."""
     if name not in METHODS:
         return {"color": style.GUIDE, "marker": "o"}
-    colour = _KIND_COLOURS[METHODS[name].kind]
-    relatives = [each.name for each in METHODS.values() if _KIND_COLOURS[each.kind] == colour]
+    colour = _KIND_COLOURS[METHODS[name].group]
+    relatives = [each.name for each in METHODS.values() if _KIND_COLOURS[each.group] == colour]
     return {"color": colour, "marker": "osD^"[relatives.index(name) % 4]}
 
 

@@ -68,7 +68,7 @@ def name_level(result: Fit, where: Where, asked: Quantity) -> str:
     """For a title: the stress or the mission, and whether the test reached it."""
     structure = result._structure
     words = "on the mission" if asked.plan else level_name(result, where)
-    beyond = extrapolation(structure, result.samples, bind(structure, asked))
+    beyond = extrapolation(structure, result._tested, bind(structure, asked))
     return style.literal(words) + (" (extrapolated)" if beyond else "")
 
 

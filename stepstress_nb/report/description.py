@@ -79,7 +79,7 @@ def assumptions(report: Report, fit: Fit) -> None:
         )
     elif structure.ratio:
         said.append(f"Each step's parameter is {show(structure.ratio)} times the one before.")
-    elif structure.levels > 1:
+    elif structure.conditions > 1:
         said.append("Each tested stress has a life of its own, and no other stress is described.")
     if not all(sample.failed.all() for sample in fit.samples):
         said.append(

@@ -9,11 +9,10 @@ import pandas as pd
 from ..data.checks import show
 from ..data.display import format_number, titled, with_unit
 from ..data.errors import DataError, EstimationError
-from ..inference.diagnostics.comparison import goodness_of_fit
+from ..inference.diagnostics.goodness import goodness_of_fit
 from ..inference.fit import fit as fit_family
 from ..inference.fit_result import Fit
 from ..inference.life import Where, level_name, rank_families, relation_test
-from ..inference.notes import tested_stresses
 from ..inference.results import HypothesisTest, describe_limits, table_parts
 from ..models.binding import Asked, bind
 from ..models.families import FAMILIES
@@ -75,7 +74,7 @@ def life(report: Report, analysis: Analysis) -> None:
             "The chance that a new unit outlives each time. The limits hold at each time alone, "
             "not for the whole curve at once.",
         )
-    if structure.levels > 1:
+    if structure.conditions > 1:
         with report.part("The plot of life against stress"):
             report.figure(
                 "life_stress",
@@ -104,7 +103,7 @@ def model_checks(report: Report, analysis: Analysis) -> None:
         _test(report, goodness_of_fit(fit, progress=False, **options), "this model")
     if test := relation_test(fit):
         _test(report, test, f"the {fit.model.relation} relation")
-    elif fit.model.relation and len(tested_stresses(fit.samples)) > 2:
+    elif fit.model.relation and np.unique(fit._tested.stresses).size > 2:
         report.text(
             f"The {fit.model.relation} relation is not tested: that needs a separate life at each "
             "step to compare it with, and so a failure in each step."

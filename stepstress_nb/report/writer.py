@@ -94,7 +94,9 @@ def build_report(
     resamples = checks.whole(confidence.resamples, "resamples", least=2, most=MAX_RESAMPLES)
     bind_all(structure, wanted)
     for target in bind_all(structure, None):
-        if methods.choose(confidence.method, structure, fit._estimates.schemes, target).resamples:
+        if methods.choose(
+            confidence.method, structure, fit._estimates.experiment, target
+        ).resamples:
             require_enough(resamples, methods.tails(confidence.level, "both"))
             require_enough(resamples, tails)
     confidence = confidence._replace(resamples=resamples, rng=_seed(confidence.rng))

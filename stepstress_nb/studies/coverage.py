@@ -15,13 +15,17 @@ from ..inference.exact.distribution import ExactDistribution, exact_distribution
 from ..inference.exact.inversion import require_resolved
 from ..inference.exact.lattice import sum_weights
 from ..inference.exact.roots import first_true
-from ..inference.intervals.limits import Limits
-from ..inference.intervals.methods import METHODS, tails, why_not_exact
+from ..inference.exact.scope import why_not_exact
+from ..inference.intervals.base import Limits
+from ..inference.intervals.exact import Exact
+from ..inference.intervals.methods import METHODS, tails
 from ..inference.likelihood.batch_fit import Estimates
-from ..inference.likelihood.loglik import Likelihood, Totals
+from ..inference.likelihood.loglik import Likelihood
 from ..inference.progress import Progress, Watch
 from ..models.binding import bind_all
 from ..models.model import Model, require_model
+from ..models.observations import Totals
+from ..models.scheme import Experiment
 
 MOST_UNITS = 50
 MOST_CYCLES = 1_000
@@ -86,18 +90,18 @@ def exact_coverage(
     structure, scheme = truth._structure, truth._scheme(n)
     targets = bind_all(structure, None)
     rows = [(j, name, level) for j in range(len(targets)) for name in names for level in levels]
-    searches = {(j, level) for j, name, level in rows if METHODS[name].kind == "exact"}
+    searches = {(j, level) for j, name, level in rows if isinstance(METHODS[name], Exact)}
     covered = np.zeros(len(rows))
     with Watch(len(searches) + len(outcomes), progress, cancel) as watch:
         regions = {key: _Region.of(outcomes.law, *key, watch) for key in searches}
         for totals, chance in outcomes:
-            fits = Estimates.closed_form([scheme], Likelihood(structure, (totals,)))
+            fits = Estimates.closed_form(Experiment([scheme]), Likelihood(structure, totals))
             limits = Limits(fits, targets)
             for row, (j, name, level) in enumerate(rows if chance.size else ()):
-                if METHODS[name].kind == "exact":
-                    holds = regions[j, level].holds(totals, METHODS[name].conservative)
+                if isinstance(method := METHODS[name], Exact):
+                    holds = regions[j, level].holds(totals, method.conservative)
                 else:
-                    low, high = limits(j, METHODS[name], tails(level, "both"))
+                    low, high = limits(j, method, tails(level, "both"))
                     holds = (low <= outcomes.law._means[j]) & (outcomes.law._means[j] <= high)
                 covered[row] += chance[holds].sum()
             watch.advance(1)
@@ -202,7 +206,7 @@ def _checked_methods(methods: str | Iterable[str]) -> list[str]:
 def _checked_law(truth: Model, n: int) -> ExactDistribution:
     scheme = require_model(truth)._scheme(n)
     lengths, n = truth.plan.lengths, scheme.n
-    obstacle = why_not_exact(truth._structure, [scheme])
+    obstacle = why_not_exact(truth._structure, Experiment([scheme]))
     if truth.family != "geometric":
         obstacle = f"the {truth.family} family"
     elif np.isinf(lengths[-1]):

@@ -18,4 +18,4 @@ def from_uniforms(model: Model, uniforms: ArrayLike) -> Sample:
         )
     checks.probability(fractions.max(initial=0.5), "Each uniform number")
     lives = model.ppf(fractions)
-    return Sample(lives[lives <= plan.ends[-1]], plan, n=lives.size, simulated=True)
+    return Sample(lives[lives <= plan._end], plan, n=lives.size, simulated=True)

@@ -1,6 +1,6 @@
 """Run a test many times from a known model, and see how estimates and intervals behave."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from threading import Event
 
@@ -9,17 +9,18 @@ import numpy as np
 from ..data import checks
 from ..data.checks import Floats, Seed
 from ..data.errors import DataError, EstimationError
-from ..data.sizes import MAX_RESAMPLES, MAX_RUNS
-from ..inference.fit_result import Quantities
+from ..data.sizes import MAX_RESAMPLES, MAX_RUNS, MAX_UNITS
+from ..inference.fit_result import Fit, Quantities
+from ..inference.intervals.base import Limits, Method
 from ..inference.intervals.bootstrap import require_enough
-from ..inference.intervals.limits import Limits
-from ..inference.intervals.methods import Method, choose, tails
+from ..inference.intervals.methods import choose, tails
 from ..inference.likelihood.batch_fit import estimate
-from ..inference.likelihood.resampling import chunk_rows, simulate
+from ..inference.likelihood.resampling import chunk_rows
 from ..inference.progress import Progress, Watch
 from ..models.binding import Asked, as_list, bind_all
 from ..models.model import Model, require_model
-from ..models.scheme import Scheme
+from ..models.sampling import Sampler
+from ..models.scheme import Experiment, Scheme
 from ..models.structure import Structure
 from .study import Study
 
@@ -31,8 +32,8 @@ _MOST_LIMITS = 10_000_000
 
 
 def simulation_study(
-    truth: Model,
-    n: int,
+    truth: Model | Fit | Sequence[Model],
+    n: int | Sequence[int],
     *,
     quantities: Quantities = None,
     methods: str | Iterable[str] | None = None,
@@ -41,7 +42,8 @@ def simulation_study(
     runs: int = 1000,
     resamples: int = 1000,
     rng: Seed = None,
-    n_jobs: int | None = 1,
+    fixed: Mapping[str, float] | None = None,
+    n_jobs: int | None = None,
     progress: Progress = True,
     cancel: Event | None = None,
 ) -> Study:
@@ -53,7 +55,11 @@ def simulation_study(
     Parameters
     ----------
     truth
-        The model and plan to draw from. The same family and relation are fitted.
+        The model and plan to draw from. The same family, relation and damage rule are fitted.
+        For several groups, a joint fit or its model, or a list of one model on each group's
+        plan, as from `Model.replace`.
+    n
+        The number of units in each group: one number, or one for each.
     quantities
         By default the parameters.
     methods, levels, side
@@ -62,9 +68,13 @@ def simulation_study(
         How many tests, and for the bootstrap methods how many resamples of each.
     rng
         A seed or generator. One seed gives the same result on any number of workers.
+    fixed
+        Values that each fit takes as known, which may differ from the truth. By default those
+        that were fixed in the fit that `truth` came from, if any.
     n_jobs
-        The number of workers, as in joblib: -1 for all cores. Inside
-        ``joblib.parallel_config(backend="dask")`` the work goes to the dask cluster.
+        The number of workers, as in joblib: -1 for all cores. By default it follows
+        ``joblib.parallel_config``, and is 1 outside one. With ``backend="dask"`` there, the work
+        goes to the dask cluster.
     progress
         True shows a bar once the work has taken two seconds. A function gets (done, total).
     cancel
@@ -79,21 +89,21 @@ def simulation_study(
     >>> study.intervals["coverage"].between(0.93, 0.97).all().item()
     True
     """
-    structure, scheme = require_model(truth)._structure, truth._scheme(n)
-    if len(structure.plans) > 1:
-        raise DataError("A study runs one group. Give model.replace(plan) for the plan you want.")
+    truth = _joint(truth)
+    experiment, structure = _experiment(truth, n), truth._structure
+    structure = structure if fixed is None else structure.replace(fixed=fixed)
     asked = as_list(quantities, structure.names)
     targets = bind_all(structure, asked)
     names: Sequence[str | None] = checks.several(methods)
     if methods is None:  # one method for all, so that the table compares like with like
-        names = [max(choose(None, structure, [scheme], target).name for target in targets)]
-    by_name = {name: choose(name, structure, [scheme], t) for name in names for t in targets}
+        names = [max(choose(None, structure, experiment, target).name for target in targets)]
+    by_name = {name: choose(name, structure, experiment, t) for name in names for t in targets}
     chosen = list(by_name.values())
     wanted = [checks.probability(level, "level") for level in checks.several(levels)]
     job = _Job(
+        truth,
         structure,
-        truth._point,
-        scheme,
+        experiment,
         asked,
         chosen,
         [tails(level, side) for level in wanted],
@@ -110,18 +120,57 @@ def simulation_study(
             f"None of the {runs} simulated tests had an estimate. Use more units, or a plan "
             "with more failures in each step."
         )
-    true_values = np.array([target.value(truth._point[None])[0] for target in targets])
+    true_values = np.array([truth.value(quantity) for quantity in asked])
     labels = [target.label for target in targets]
-    return Study(truth, scheme.n, runs, labels, true_values, chosen, wanted, side, values, limits)
+    units = int(experiment.units.sum())
+    return Study(truth, units, runs, labels, true_values, chosen, wanted, side, values, limits)
+
+
+def _joint(truth: Model | Fit | Sequence[Model]) -> Model:
+    """One model over the plans of all groups."""
+    if not isinstance(truth, list | tuple):
+        return require_model(truth.model if isinstance(truth, Fit) else truth)
+    models = [require_model(each) for each in truth or [None]]
+    structure = models[0]._structure.replace([each.plan for each in models])
+    values: dict[str, float] = {}
+    for model in reversed(models):
+        names = structure.names
+        if not structure.relation:
+            names = [names[j] for j in structure.conditions_in(model.plan)] + names[
+                structure.conditions :
+            ]
+        values |= zip(names, model.params.values(), strict=False)
+    values = structure.parameters.checked(values)
+    joint = Model._of(structure, structure.parameters.point(values), values)
+    for number, model in enumerate(models, 1):
+        if joint.replace(model.plan) != model:
+            raise DataError(
+                f"Model {number} differs from those before it in more than its plan. Make each "
+                "group's model with model.replace(plan)."
+            )
+    return joint
+
+
+def _experiment(truth: Model, n: int | Sequence[int]) -> Experiment:
+    plans, sizes = truth._structure.plans, checks.several(n) or [n]
+    if len(sizes) not in (1, len(plans)):
+        raise DataError(
+            f"The truth has {len(plans)} group(s), but n has {len(sizes)} numbers. Give one, or "
+            "one for each group."
+        )
+    pairs = zip(plans, sizes * (len(plans) // len(sizes)), strict=True)
+    experiment = Experiment([Scheme.planned(plan, size) for plan, size in pairs])
+    checks.whole(int(experiment.units.sum()), "The number of units", most=MAX_UNITS)
+    return experiment
 
 
 @dataclass(frozen=True)
 class _Job:
     """What a worker needs. It holds quantities, since bound targets cannot be pickled."""
 
+    truth: Model
     structure: Structure
-    point: Floats
-    scheme: Scheme
+    experiment: Experiment
     quantities: list[Asked]
     methods: list[Method]
     tails: list[tuple[float, float]]
@@ -129,7 +178,7 @@ class _Job:
 
     @property
     def chunk_runs(self) -> int:
-        runs = min(_MOST_RUNS, chunk_rows(self.structure, [self.scheme]))
+        runs = min(_MOST_RUNS, chunk_rows(self.structure, self.experiment))
         if any(method.resamples for method in self.methods):
             runs = min(runs, _MOST_RESAMPLED // (self.resamples * max(len(self.quantities), 4)))
         return max(runs, 1)
@@ -147,10 +196,9 @@ class _Job:
 
     def __call__(self, runs: int, seed: np.random.SeedSequence) -> tuple[Floats, Floats]:
         """Estimates (run, quantity) and limits (run, quantity, method, level, 2)."""
-        structure, schemes, rng = self.structure, [self.scheme], np.random.default_rng(seed)
-        targets = bind_all(structure, self.quantities)
-        batches = simulate(structure, schemes, np.tile(self.point, (runs, 1)), rng)
-        fits = estimate(structure, schemes, batches)
+        rng, targets = np.random.default_rng(seed), bind_all(self.structure, self.quantities)
+        damage = self.truth._structure.damage(np.tile(self.truth._point, (runs, 1)))
+        fits = estimate(self.structure, self.experiment, Sampler(self.experiment).draw(damage, rng))
         fits = fits.take(np.flatnonzero(fits.exists))
         values = np.stack([target.value(fits.points) for target in targets], axis=1)
         found = np.empty((*values.shape, len(self.methods), len(self.tails), 2))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..data.checks import Floats
 from ..data.display import Parts, as_html, as_text
-from ..inference.intervals.methods import Method
+from ..inference.intervals.base import Method
 from ..models.model import Model, describe
 
 _KEYS = ["quantity", "method", "level"]
@@ -16,7 +16,10 @@ _KEYS = ["quantity", "method", "level"]
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Study:
-    """What `simulation_study` returns. The tables are over the runs that had an estimate."""
+    """What `simulation_study` returns. The tables are over the runs that had an estimate.
+
+    `n` counts the units of all groups.
+    """
 
     truth: Model
     n: int
@@ -98,8 +101,10 @@ class Study:
         return low.reshape(shape), high.reshape(shape), covers.reshape(shape)
 
     def _sections(self) -> list[Parts]:
+        groups = len(self.truth._structure.plans)
         title = (
-            f"{describe(self.truth._structure, 'study')}: {self.runs} tests of {self.n} units, "
+            f"{describe(self.truth._structure, 'study')}: {self.runs} tests of {self.n} units"
+            f"{f' in {groups} groups' * (groups > 1)}, "
             f"{self.no_estimate:.1%} with no estimate"
         )
         sections: list[Parts] = [(title, self.estimates.drop(columns="no_estimate"), [])]

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import stepstress_nb as ss
 from stepstress_nb.inference.likelihood.loglik import Likelihood
-from stepstress_nb.models.observations import Batch
+from stepstress_nb.models.observations import Observations
 from stepstress_nb.models.structure import Structure
 from tests import oracles
 
@@ -29,9 +29,9 @@ def test_score_and_hessian_match_finite_differences(family, scheme, tie):
     structure = Structure(family, [sample.plan], **tie)
     size, step = structure.size, 1e-5
     point = np.append(2.0, rng.uniform(-0.5, 0.5, size - 1))
-    point[1 : structure.scales] += 2 * structure.free
+    point[1 : structure.parameters.scales] += 2 * structure.free
     points = point + step * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
-    likelihood = Likelihood.of(structure, [Batch.of(sample)])
+    likelihood = Likelihood.of(structure, Observations.of([sample]))
     value, gradient, hessian = likelihood.take(np.zeros(len(points), int))(points)
     for exact, values in [(gradient[0], value), (hessian[0], gradient)]:
         slopes = (values[1 : size + 1] - values[size + 1 :]) / (2 * step)

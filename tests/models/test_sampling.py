@@ -6,15 +6,19 @@ import pytest
 from scipy import stats
 
 import stepstress_nb as ss
-from stepstress_nb.models.damage import Exposure
-from stepstress_nb.models.sampling import draw
-from stepstress_nb.models.scheme import Scheme
+from stepstress_nb.models.sampling import Sampler
+from stepstress_nb.models.scheme import Experiment, Scheme
 from tests import oracles
 
 
 def many(model, scheme, size, **options):
-    exposure = Exposure.of_group(model._structure, np.tile(model._point, (size, 1)))
-    return draw(scheme, exposure, np.random.default_rng(0), **options)
+    damage = model._structure.damage(np.tile(model._point, (size, 1)))
+    return Sampler(Experiment([scheme])).draw(damage, np.random.default_rng(0), **options)
+
+
+def totals(model, batch):
+    found = batch.totals(model._structure.history)
+    return found.failures, found.time
 
 
 @pytest.mark.parametrize("family", oracles.FAMILIES)
@@ -35,7 +39,7 @@ def test_counts_given_no_empty_step_match_enumeration_however_rare_that_is(means
     outcomes = [r for r in product(range(1, n), repeat=3) if sum(r) <= n]
     law = np.array([stats.multinomial.pmf([*r, n - sum(r)], n, shares) for r in outcomes])
     batch = many(model, Scheme(plan, n), 20_000, no_empty_step=True)
-    seen = Counter(map(tuple, batch.totals()[0].tolist()))
+    seen = Counter(map(tuple, totals(model, batch)[0].tolist()))
     assert set(seen) <= set(outcomes)
     p = law / law.sum()
     observed = np.array([seen[r] for r in outcomes]) / 20_000
@@ -44,7 +48,7 @@ def test_counts_given_no_empty_step_match_enumeration_however_rare_that_is(means
 
 def test_a_stop_at_the_rth_failure_gives_a_gamma_time_on_test():
     model = ss.Model("exponential", ss.Plan([], stop_at_failure=4), theta1=3)
-    failures, time = many(model, Scheme(model.plan, 9), 5000).totals()
+    failures, time = totals(model, many(model, Scheme(model.plan, 9), 5000))
     assert (failures == 4).all()
     assert stats.kstest(time[:, 0], stats.gamma(4, scale=3).cdf).pvalue > 0.001
 
@@ -62,7 +66,7 @@ def test_a_stop_at_the_rth_failure_gives_a_gamma_time_on_test():
 def test_resamples_match_a_unit_by_unit_simulation_of_the_scheme(family, options):
     model = oracles.random_model(family, np.random.default_rng(5), **options)
     plan, rng, withdrawals = model.plan, np.random.default_rng(1), ((3.0, 2), (10.0, 5))
-    totals = []
+    sums = []
     for lives in model.ppf(rng.random((4000, 25))):
         if plan.inspection_times:
             edges = np.array([*plan.inspection_times, np.inf])
@@ -73,15 +77,15 @@ def test_resamples_match_a_unit_by_unit_simulation_of_the_scheme(family, options
         seen = np.sort(lives[lives <= leaves])
         if plan.stop_at_failure and seen.size >= 12:
             leaves = np.minimum(leaves, seen[11])
-        totals.append(((lives <= leaves).sum(), np.minimum(lives, leaves).sum()))
+        sums.append(((lives <= leaves).sum(), np.minimum(lives, leaves).sum()))
     batch = many(model, Scheme(plan, 25, withdrawals), 4000)
-    for ours, theirs in zip(batch.totals(), np.transpose(totals), strict=True):
-        assert stats.ks_2samp(ours.sum(axis=1), theirs).pvalue > 0.001
-    assert {batch.sample(row).n for row in range(50)} == {25}
+    for ours, theirs in zip(totals(model, batch), np.transpose(sums), strict=True):
+        assert stats.ks_2samp(ours.sum(axis=1).round(9), theirs.round(9)).pvalue > 0.001
+    assert {batch.take([row]).sample(plan).n for row in range(50)} == {25}
 
 
 def test_an_open_ended_test_is_taken_to_end_when_its_last_units_left():
     sample = ss.Sample([1, 2, 3, 6, 6], ss.Plan([2.5]), failed=[1, 0, 1, 0, 0])
     batch = many(ss.fit(sample, "exponential").model, Scheme.of(sample), 500)
-    assert batch.failures.time.max() <= 6
-    assert set(batch.survivors.time) == {2, 6}
+    assert batch.exact.time.max() <= 6
+    assert set(batch.working.time[batch.working.counts > 0]) == {2, 6}

@@ -7,9 +7,9 @@ from scipy.stats import binom
 import stepstress_nb as ss
 from stepstress_nb.inference.likelihood.information import expected_information
 from stepstress_nb.inference.likelihood.loglik import Likelihood
-from stepstress_nb.inference.likelihood.resampling import simulate
 from stepstress_nb.models.families import FAMILIES
-from stepstress_nb.models.scheme import Scheme
+from stepstress_nb.models.sampling import Sampler
+from stepstress_nb.models.scheme import Experiment, Scheme
 from stepstress_nb.models.structure import Structure
 
 THREE = ss.Plan([6, 10], 13, [1, 2, 3])
@@ -30,7 +30,7 @@ CASES = {
 
 def point_of(structure):
     lives = np.log([14, 8, 4]) - 0.7 * (structure.family.name == "lindley")
-    scales = [lives.mean(), -0.6] if structure.relation else lives[-structure.scales :]
+    scales = [lives.mean(), -0.6] if structure.relation else lives[-structure.parameters.scales :]
     return np.array([*scales, 0.4][: structure.size])
 
 
@@ -40,8 +40,8 @@ def test_information_matches_the_simulated_variance_of_the_score(family, case):
     scheme, tie = CASES[case]
     structure = Structure(family, [scheme.plan], **tie)
     points = np.tile(point_of(structure), (8000, 1))
-    batches = simulate(structure, [scheme], points, np.random.default_rng(1))
-    score = Likelihood.of(structure, batches)(points).gradient
+    data = Sampler(Experiment([scheme])).draw(structure.damage(points), np.random.default_rng(1))
+    score = Likelihood.of(structure, data)(points).gradient
     products = score[:, :, None] * score[:, None]
     error = products.std(axis=0) / np.sqrt(len(points))
     expected = expected_information(structure, [scheme], points[:1])[0]

@@ -266,7 +266,7 @@ def test_a_fit_is_a_guess_and_keeps_its_known_ratio():
         ({"n": None}, "n must be a number"),
         ({"guess": "weibull"}, "A Model is needed"),
         ({"guess": two_steps().at(step=1)}, "2 to 20 steps"),
-        ({"guess": exponential(ss.Plan([1], 2, [3, 3]))}, "two or more stresses"),
+        ({"guess": exponential(ss.Plan([1], 2, [3, 3]))}, "only one stress"),
         ({"guess": ss.Model("geometric", ss.Plan([2]), theta1=3, theta2=1)}, "mean above 1"),
         ({"criterion": "E"}, "no quantity 'E'"),
         ({"criterion": ss.reliability(0, stress=0)}, "no variance"),

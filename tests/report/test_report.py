@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import stepstress_nb as ss
-from stepstress_nb.inference.intervals.limits import Limits
+from stepstress_nb.inference.intervals.base import Limits
 from stepstress_nb.report import sections
 from stepstress_nb.report.page import Report
 from tests.support.fits import NASTY, bulbs, fitted, heated

@@ -20,14 +20,14 @@ from ...data.errors import DataError
 from ...data.sample import Sample
 from ...models.binding import Asked, as_list, bind
 from ...models.families import Exponential, get_family
-from ...models.observations import Batch
+from ...models.observations import Observations
 from ...models.quantities import Quantity
 from ...models.structure import Structure
 from ...models.target import Target
 from ..fit import Samples, prepare
 from ..fit_result import Quantities
 from ..intervals.methods import tails
-from ..likelihood.batch_fit import level_totals
+from ..likelihood.batch_fit import condition_totals
 from ..likelihood.loglik import Likelihood
 from ..results import Interval, Table, describe_limits, table_parts
 from .conjugate import BetaLaw, GammaLaw, Moments
@@ -60,13 +60,13 @@ def posterior(sample: Samples, family: str, *, prior: ArrayLike) -> "Posterior":
     """
     law = law_of(family)
     samples, structure = prepare(sample, family)
-    if any(each.plan.inspection_times for each in samples):
+    if any(each.plan.inspection_times or each._own_intervals for each in samples):
         raise DataError(
-            "The conjugate posterior needs exact failure times, not inspections. "
+            "The conjugate posterior needs exact failure times, not inspections or intervals. "
             'Use fit() with method="profile".'
         )
-    priors = [law(a, b) for a, b in _pairs(prior, structure.levels)]
-    failures, time = level_totals(Likelihood.of(structure, [Batch.of(each) for each in samples]))
+    priors = [law(a, b) for a, b in _pairs(prior, structure.conditions)]
+    failures, time = condition_totals(Likelihood.of(structure, Observations.of(samples)))
     laws = map(law.updated, priors, failures[0].tolist(), time[0].tolist())
     return Posterior(samples, structure, tuple(priors), tuple(laws))
 
@@ -162,7 +162,7 @@ class Posterior(Shown):
         The likelihood is scaled to 1 at its highest among `values`.
         """
         target, law = self._bind(quantity)
-        prior, at = self._priors[target.level or 0], checks.numbers(values, "values")
+        prior, at = self._priors[target.condition or 0], checks.numbers(values, "values")
         inside = (at > target.bounds[0]) & (at < target.bounds[1])
         log_scale = _log_scale_at(target, at[inside])
         ahead, behind = (target.from_core(log_scale + move) for move in (1e-5, -1e-5))
@@ -176,12 +176,12 @@ class Posterior(Shown):
 
     def _bind(self, quantity: Asked) -> tuple[Target, GammaLaw]:
         target = bind(self._structure, quantity)
-        if target.level is None:
+        if target.condition is None:
             raise DataError(
                 f"The posterior covers quantities of one step, which {target.label} is not. "
                 'Use fit() with method="profile".'
             )
-        return target, self._laws[target.level]
+        return target, self._laws[target.condition]
 
     def _moments(self, quantity: Asked) -> Moments:
         target, law = self._bind(quantity)
@@ -194,6 +194,8 @@ class Posterior(Shown):
             mean, variance = law.of_reliability(quantity.argument or 0.0)
         elif target.scale == "logit" and isinstance(law, BetaLaw):
             mean, variance = law.of_p()
+        elif isinstance(quantity, Quantity) and quantity.kind == "failure_rate":
+            mean, variance = law.a / law.b, law.a / law.b**2
         else:  # the mean life, or for exponential lives a fixed multiple of it
             factor = 1.0 if isinstance(law, BetaLaw) else float(target.from_core(np.zeros(1))[0])
             mean, variance = np.multiply(law.of_mean_life(), [factor, factor**2])

@@ -1,38 +1,39 @@
-"""Is the model right? Compare families, and test one against the data."""
+"""Rank families by how well they fit."""
 
-from collections.abc import Iterable, Sequence
-from threading import Event
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...data import checks
-from ...data.checks import Floats, Seed
 from ...data.errors import DataError, EstimationError
-from ...data.sizes import MAX_RESAMPLES
-from ...models.damage import Exposure
 from ...models.families import FAMILIES, get_family
-from ...models.observations import Batch
-from ...models.structure import Structure
+from ...models.parameters import Parameters
+from ...models.relations import Interaction, RelationNames
+from ...models.structure import DEFAULT_DAMAGE, Structure
 from ..fit import Samples, as_samples, fit
-from ..fit_result import Fit, require_fit
-from ..likelihood.batch_fit import Estimates
-from ..likelihood.resampling import resample
-from ..notes import SELDOM_ESTIMATED
-from ..progress import Progress, Watch
-from ..results import HypothesisTest, Table
-from .nonparametric import product_limit
+from ..results import Table
 
 
 def compare(
-    sample: Samples, families: Iterable[str] | None = None, *, relation: str | None = None
+    sample: Samples,
+    families: Iterable[str] | None = None,
+    *,
+    relation: RelationNames | None = None,
+    interaction: Interaction = None,
+    fixed: Mapping[str, float] | None = None,
+    damage: str = DEFAULT_DAMAGE,
 ) -> pd.DataFrame:
     """Rank families by AIC, best first, with the log-likelihood, AICc and BIC.
 
     Parameters
     ----------
-    sample, relation
+    sample, relation, interaction, damage
         As in `fit`.
+    fixed
+        Known values, which do not count as parameters. Each holds for the families that have a
+        parameter of that name.
     families
         By default the continuous ones. A geometric likelihood is a probability and theirs is a
         density, so they can be ranked together only on inspection data.
@@ -53,24 +54,29 @@ def compare(
     if not names:
         raise DataError("The list of families is empty. Name at least one.")
     kinds = {get_family(name).discrete for name in names}
-    if len(kinds) > 1 and not all(each.plan.inspection_times for each in samples):
+    if len(kinds) > 1 and any((each.failed & (each.after == each.times)).any() for each in samples):
         raise DataError(
             "The geometric likelihood is a probability and the others are densities, so they "
             'cannot be ranked together. Let "exponential" stand for it, or give the plan '
             "inspection_times at every cycle, which makes all of them probabilities."
         )
-    Structure("exponential", [each.plan for each in samples], relation)  # faults that all share
+    options: Any = {"relation": relation, "interaction": interaction, "damage": damage}
+    # Faults that all families share are errors, not notes.
+    shared = Structure("exponential", [each.plan for each in samples], **options)
+    known = _known_by_family(shared, names, fixed)
 
     units = sum(each.n for each in samples)
     rows: list[dict[str, object]] = []
     for name in names:
         try:
-            result = fit(samples, name, relation=relation)
+            result = fit(samples, name, fixed=known[name], **options)
         except (DataError, EstimationError) as error:
             rows.append({"note": str(error)})
             continue
         size = result._structure.size
         aic, spare = 2 * size - 2 * result.loglik, units - size - 1
+        notes = [] if get_family(name).scale_family else ["Its rank depends on the time unit."]
+        notes += [f"It has no {key} to fix." for key in fixed or () if key not in known[name]]
         rows.append(
             {
                 "parameters": size,
@@ -78,9 +84,7 @@ def compare(
                 "aic": aic,
                 "aicc": aic + 2 * size * (size + 1) / spare if spare > 0 else np.inf,
                 "bic": size * np.log(units) - 2 * result.loglik,
-                "note": ""
-                if get_family(name).scale_family
-                else "Its rank depends on the time unit.",
+                "note": " ".join(notes),
             }
         )
     columns = ["parameters", "loglik", "aic", "aicc", "bic", "note"]
@@ -91,63 +95,16 @@ def compare(
     return Table.of(frame, "Families by AIC", [advice])
 
 
-def goodness_of_fit(
-    result: Fit,
-    *,
-    resamples: int = 1000,
-    rng: Seed = None,
-    progress: Progress = True,
-    cancel: Event | None = None,
-) -> HypothesisTest:
-    """Test a fit by the largest gap between its curve and the Kaplan-Meier curve.
-
-    The p-value is the share of tests, simulated from the fit under the same scheme and fitted
-    anew, with a gap as large. So it allows for the estimation, for censoring and for ties.
-    With several groups, each gap is weighted by the root of its group's share of the units.
-
-    Parameters
-    ----------
-    result
-        A fit.
-    resamples, rng, progress, cancel
-        As in `simulation_study`.
-    """
-    estimates = require_fit(result)._estimates
-    resamples = checks.whole(resamples, "resamples", most=MAX_RESAMPLES)
-    observed = _gaps(estimates, [Batch.of(sample) for sample in result.samples])[0, 0]
-    with Watch(resamples, progress, cancel) as watch:
-        gaps, redrawn = resample(estimates, resamples, checks.generator(rng), _gaps, watch)
-    if np.isnan(gaps).any():
-        raise EstimationError(SELDOM_ESTIMATED)
-    notes = ["A large p-value does not show that the model is right, least of all in a small test."]
-    if redrawn[0]:
-        notes.append(f"{redrawn[0]} resample(s) had no estimate and were redrawn.")
-    return HypothesisTest(
-        float(observed),
-        float((1 + (gaps >= observed - 1e-5).sum()) / (1 + resamples)),
-        f"Kolmogorov-Smirnov test of the {result.model.family} fit, from {resamples} resamples",
-        tuple(notes),
-    )
-
-
-def _gaps(estimates: Estimates, batches: Sequence[Batch]) -> Floats:
-    structure, gaps = estimates.structure, np.zeros((len(estimates.points), 1))
-    units = sum(scheme.n for scheme in estimates.schemes)
-    for row in np.flatnonzero(estimates.exists):
-        for group, (batch, scheme) in enumerate(zip(batches, estimates.schemes, strict=True)):
-            exposure = Exposure.of_group(structure, estimates.points[[row]], group)
-            gap = _gap(batch.take(np.array([row])), exposure) * np.sqrt(scheme.n / units)
-            gaps[row] = max(gaps[row, 0], gap)
-    return gaps
-
-
-def _gap(batch: Batch, exposure: Exposure) -> float:
-    times, failed, at_risk = product_limit(batch)
-    levels = np.append(1.0, np.cumprod(1 - failed / at_risk))
-    if inspections := batch.plan.inspection_times:
-        seen = np.array([time for time in inspections if time <= times[-1]])
-        observed = levels[np.searchsorted(times, seen, side="right")]
-    else:  # both sides of each drop
-        seen = np.concatenate([times, times - exposure.family.discrete])
-        observed = np.concatenate([levels[1:], levels[:-1]])
-    return float(np.abs(observed - np.exp(-exposure.cumulative_hazard(seen)[0])).max(initial=0))
+def _known_by_family(shared: Structure, names: list[str], fixed: Any) -> dict[str, Any]:
+    if not isinstance(fixed, Mapping):
+        return dict.fromkeys(names, shared.replace(fixed=fixed).options["fixed"])
+    known = {}
+    for name in names:
+        own = Parameters(get_family(name), shared.relation, shared.parameters.width, None, None)
+        known[name] = {key: value for key, value in fixed.items() if key in own.names}
+    if unused := [key for key in fixed if not any(key in each for each in known.values())]:
+        raise DataError(
+            f"None of these families has a parameter {unused[0]!r} to fix. Check its name "
+            "against the params of a fit."
+        )
+    return known

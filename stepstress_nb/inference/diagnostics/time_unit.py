@@ -45,7 +45,7 @@ class Refit(NamedTuple):
     def loglik(self) -> float:
         """Each exact failure time gives a density, which is per unit of time."""
         sample = self.fit.sample
-        densities = 0 if sample.plan.inspection_times else sample.failures.sum()
+        densities = sample.counts[sample.failed & (sample.after == sample.times)].sum()
         return float(self.fit.loglik - densities * np.log(self.size))
 
 

@@ -14,11 +14,12 @@ from ...data.display import Parts, Shown, format_number
 from ...data.errors import DataError
 from ...models.model import Model, require_model
 from ...models.quantities import mean_life
+from ...models.scheme import Experiment
 from ...models.structure import Structure
-from ..intervals.methods import why_not_exact
 from . import counts
 from .estimator import Estimator
 from .roots import first_true
+from .scope import why_not_exact
 
 MAX_SUPPORT = 100_000
 # So many values of x share each characteristic function.
@@ -58,7 +59,9 @@ def exact_distribution(model: Model, n: int) -> "ExactDistribution":
     """
     model = require_model(model)
     scheme, steps = model._scheme(n), model.plan.steps
-    if obstacle := why_not_exact(Structure(model.family, [model.plan]), [scheme]):
+    if obstacle := model.plan._motion or why_not_exact(
+        Structure(model.family, [model.plan]), Experiment([scheme])
+    ):
         raise DataError(
             f"The exact distribution does not cover {obstacle}. It needs geometric or exponential "
             "lives, one or two steps, and every unit watched until it fails or the end time. "

@@ -10,13 +10,12 @@ from ...data.errors import DataError
 from ...data.plan import Plan
 from ...models.binding import bind
 from ...models.model import Model, require_model
-from ...models.scheme import Scheme
 from ..fit import Samples, fit
 from ..fit_result import Fit
-from ..intervals.limits import standard_error
-from ..intervals.methods import why_not_exact
+from ..intervals.base import standard_error
 from ..likelihood.information import expected_information
 from .distribution import ExactDistribution, exact_distribution
+from .scope import why_not_exact
 
 
 def require_law(law: object) -> ExactDistribution:
@@ -72,7 +71,7 @@ def normal_error(law: ExactDistribution, step: int) -> float:
 def exact_fit(sample: Samples, family: str, step: int) -> Fit:
     """The fit, if exact limits exist for it."""
     result = fit(sample, family)
-    if obstacle := why_not_exact(result._structure, [Scheme.of(each) for each in result.samples]):
+    if obstacle := why_not_exact(result._structure, result._estimates.experiment):
         raise DataError(
             f"Exact limits do not cover {obstacle}. They need geometric or exponential lives, one "
             'or two steps, and every unit watched. Use method="profile", or IntervalsPanel.'

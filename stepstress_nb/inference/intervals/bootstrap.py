@@ -1,14 +1,78 @@
 """Limits from ordered bootstrap values, by the rules of Arefi and Razmkhah, section 4.3."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...data.checks import Floats
 from ...data.errors import DataError
+from .base import Limits, Method, Pair, Tails, standard_error
+from .wald import UsesInformation
 
 
-def require_enough(resamples: int, tails: tuple[float, float]) -> None:
+@dataclass(frozen=True)
+class Percentile(Method):
+    shortest: bool = False
+
+    group = "percentile"
+    resamples = True
+
+    def limits(self, shared: Limits, number: int, tails: Tails) -> Pair:
+        return quantiles(shared.ordered(number), tails, self.shortest)
+
+
+@dataclass(frozen=True)
+class BootstrapT(UsesInformation):
+    """The estimate, less its standard error times the quantiles of the resamples' own t."""
+
+    shortest: bool = False
+
+    group = "bootstrap-t"
+    resamples = resamples_errors = True
+    caution = (
+        "With under about ten failures in a step, bootstrap-t can cover far less than its level. "
+        "Prefer exact or profile there."
+    )
+
+    def limits(self, shared: Limits, number: int, tails: Tails) -> Pair:
+        target, points = shared.targets[number], shared.estimates.points
+        value = target.smooth(points)
+        # A high resample shows that the estimate tends to be high, so it sets the lower limit.
+        few, many = self._deviates(shared, number, (tails[1], tails[0]))
+        error = standard_error(target, points, shared.covariance(self.expected))
+        return (
+            np.where(error == 0, value, value - many * error),
+            np.where(error == 0, value, value - few * error),
+        )
+
+    def _deviates(self, shared: Limits, number: int, tails: Tails) -> Pair:
+        return quantiles(shared.ordered(number, studentized=True), tails, self.shortest)
+
+
+class Studentized(BootstrapT):
+    """The same with one standard error for all resamples: their standard deviation."""
+
+    group = "studentized"
+    resamples_errors = False
+    poor = True
+    caution = (
+        "Studentized intervals scale by one pooled standard error and cover poorly: in small "
+        "tests about 65% to 85% at a nominal 95%. Prefer exact or profile."
+    )
+
+    def _deviates(self, shared: Limits, number: int, tails: Tails) -> Pair:
+        ordered, value = (
+            shared.ordered(number),
+            shared.targets[number].smooth(shared.estimates.points),
+        )
+        few, many = (np.array(quantiles(ordered, tails, self.shortest)) - value) / ordered.std(
+            1, ddof=1
+        )
+        return few, many
+
+
+def require_enough(resamples: int, tails: Tails) -> None:
     least = min(min(tail, 1 - tail) for tail in tails if tail)
     if _rank(least, resamples) < 1:
         raise DataError(
@@ -17,7 +81,7 @@ def require_enough(resamples: int, tails: tuple[float, float]) -> None:
         )
 
 
-def quantiles(ordered: Floats, tails: tuple[float, float], shortest: bool) -> tuple[Floats, Floats]:
+def quantiles(ordered: Floats, tails: Tails, shortest: bool) -> Pair:
     """Two order statistics of each row, with `tails` below and above them.
 
     With `shortest`, the closest pair that is as many ranks apart. A tail of 0 is left open.

@@ -11,9 +11,11 @@ import numpy as np
 
 from ...data.checks import Floats, Ints
 from ...models.target import Target
-from ..likelihood.batch_fit import Estimates, off_bound, try_other_shapes
+from ..likelihood.batch_fit import Estimates, off_bound
 from ..likelihood.loglik import Curve, Likelihood
 from ..likelihood.newton import Maximum, maximise
+from ..likelihood.starts import try_other_slopes
+from .base import Limits, Method, Pair, Tails, from_cores, normal_deviates
 
 # Cores are logarithms. A limit beyond this factor, exp(100), is taken not to exist.
 _REACH = 100.0
@@ -21,7 +23,27 @@ _REACH = 100.0
 # Being still inside on such a ridge, this far out, also counts as having no limit.
 _RIDGE_REACH = 7.0
 _MOST_MOVES, _MOST_UNSETTLED = 80, 8
+# Newton's step takes the profile for a parabola. One that is far from that needs secants.
+_NEWTON_MOVES = 4
 _TOLERANCE = 1e-5
+_MOST_TOUCHES = 12
+
+
+class Profile(Method):
+    group = "profile"
+    holds_on_bound = True
+
+    def limits(self, shared: Limits, number: int, tails: Tails) -> Pair:
+        target, fits = shared.targets[number], shared.estimates
+
+        def cores(tails: Tails) -> Pair:
+            z = normal_deviates(tails)
+            low, high = profile_cores(fits, target, np.where(np.isfinite(z), z, 0.0))
+            # The profile of an infinite estimate has no point to start from.
+            lost = np.where(np.isposinf(target.smooth(fits.points)), np.nan, 0.0)
+            return low + lost, high + lost
+
+        return from_cores(target, cores, tails)
 
 
 @dataclass(frozen=True)
@@ -33,7 +55,9 @@ class _Anchored:
 
     def take(self, rows: Ints) -> "_Anchored":
         likelihood = self.likelihood.take(rows)
-        return _Anchored(likelihood, self.target, self.anchor[rows], self.stiffness[rows])
+        return _Anchored(
+            likelihood, self.target.take(rows), self.anchor[rows], self.stiffness[rows]
+        )
 
     def __call__(self, points: Floats) -> Curve:
         value, gradient, hessian = self.likelihood(points)
@@ -57,20 +81,30 @@ class _Anchored:
 def profile_cores(estimates: Estimates, target: Target, z: Floats) -> Floats:
     """The cores at which the signed root of the deviance is each of `z`: (len(z), samples)."""
     size = len(estimates.points)
+    sample, wanted = np.tile(np.arange(size), z.size), np.repeat(z, size)
     with np.errstate(all="ignore"):
-        search = _Search(estimates, target, np.tile(np.arange(size), z.size), np.repeat(z, size))
-        rows = np.flatnonzero(search.needed)
-        for _ in range(_MOST_MOVES):
-            if rows.size:
-                rows = search.move(rows)
-    return search.limits.reshape(z.size, size)
+        points = estimates.points[sample]
+        search = _Search(estimates, target.near(points), sample, wanted).run()
+        limits, rows = search.limits, np.arange(sample.size)
+        # A kinked core is searched through a smooth one that touches it. The point found is on the
+        # edge of the likelihood's region, so touch it there and search again until it stays.
+        for _ in range(_MOST_TOUCHES * target.kinked):
+            finite = np.isfinite(search.limits)
+            exact = np.where(finite, target.core(search.edge), search.limits)
+            moved = finite & (np.abs(exact - target.core(points)) > 1e-3 * search.error)
+            limits[rows], points, rows = exact, search.edge[moved], rows[moved]
+            if not rows.size:
+                break
+            search = _Search(estimates, target.near(points), sample[rows], wanted[rows]).run()
+    return limits.reshape(z.size, size)
 
 
 class _Search:
     """One search for each pair of a sample and a z, over the anchor's distance from the estimate.
 
     The limit lies between the farthest distance known to be `inside` and the nearest known to be
-    `outside`. `limits` holds the core at the latter, so giving up is never too narrow.
+    `outside`. `limits` holds the core at the latter, and `edge` its point, so giving up is never
+    too narrow.
     """
 
     def __init__(self, estimates: Estimates, target: Target, sample: Ints, z: Floats) -> None:
@@ -86,14 +120,25 @@ class _Search:
         self.limits = np.where(self.needed, self.side * np.inf, target.core(self.fits.points))
         self.distance = np.minimum(1.1 * self.wanted * self.error, 2 + self.error)
         self.inside, self.outside = np.zeros(z.size), np.full(z.size, np.inf)
-        self.inside_points = self.points.copy()
+        self.inside_points, self.edge = self.points.copy(), self.points.copy()
         self.unsettled = np.zeros(z.size, dtype=np.int64)
+        #: The distance and the root of each search's last climb.
+        self.last = np.zeros((2, z.size))
 
-    def move(self, rows: Ints) -> Ints:
+    def run(self) -> "_Search":
+        rows = np.flatnonzero(self.needed)
+        for count in range(_MOST_MOVES):
+            if rows.size:
+                rows = self.move(rows, secant=count >= _NEWTON_MOVES)
+        return self
+
+    def move(self, rows: Ints, secant: bool) -> Ints:
         """Climb at the anchors of `rows`, choose their next ones, and return the unfinished."""
         side, wanted, distance = self.side[rows], self.wanted[rows], self.distance[rows]
         anchor, stiffness = self.centre[rows] + side * distance, 10 / self.error[rows] ** 2
-        objective = _Anchored(self.fits.likelihood.take(rows), self.target, anchor, stiffness)
+        objective = _Anchored(
+            self.fits.likelihood.take(rows), self.target.take(rows), anchor, stiffness
+        )
         best, core, root = self._climb(objective, rows)
 
         # A climb that did not settle may have stopped short, so it proves nothing outside.
@@ -111,16 +156,28 @@ class _Search:
         onward = (wanted - root) * root / (stiffness * lag)
         met = best.settled & (np.abs(root - wanted) < _TOLERANCE) & np.isfinite(onward)
         self.limits[rows[met]] = (core + side * onward)[met]
+        self.edge[rows[met | beyond]] = best.points[met | beyond]
 
         low, high = self.inside[rows], np.where(within, self.outside[rows], distance)
         farthest = np.where(np.isfinite(high), high, 2.5 * distance)
         proposed = distance + onward + lag * (wanted / root - 1)
+        if secant:
+            run, rise = np.array([distance, root]) - self.last[:, rows]
+            proposed = distance + (wanted - root) * run / rise
+        self.last[:, rows] = distance, root
         usable = best.settled & (proposed > low) & (proposed < farthest)
         self.distance[rows] = np.where(usable, proposed, np.minimum((low + high) / 2, farthest))
 
-        far = low > _REACH + 0.2 * wanted * self.error[rows]
+        far = within & (distance - lag > _REACH)
         on_ridge = ~best.settled & (distance - lag > _RIDGE_REACH)
         stuck = (self.unsettled[rows] >= _MOST_UNSETTLED) | (high - low < 1e-9 * low)
+
+        # Where the profile turns steep, a soft spring would stretch and then snap past the limit.
+        local = root / (stiffness * lag)
+        if (steep := best.settled & within & (lag > 0) & (local < self.error[rows] / 3)).any():
+            at, tight = rows[steep], distance - lag + root * local / 10
+            self.error[at], self.inside[at], self.outside[at] = local[steep], tight[steep], np.inf
+            self.distance[at], self.last[0, at] = (tight + onward)[steep], tight[steep]
         return rows[~(met | stuck | (np.isinf(high) & (far | on_ridge)))]
 
     def _climb(self, objective: _Anchored, rows: Ints) -> tuple[Maximum, Floats, Floats]:
@@ -128,6 +185,7 @@ class _Search:
         core, root = objective.read(best, top)
         # Before a limit is accepted, look for a higher branch than the one that was followed.
         doubted = self.fits.sparse[rows] & (np.abs(root - self.wanted[rows]) < _TOLERANCE)
-        changed = rows[try_other_shapes(objective, self.fits.points[rows], doubted, best)]
+        centre = self.fits.points[rows]
+        changed = rows[try_other_slopes(objective, objective.likelihood, centre, doubted, best)]
         self.outside[changed], self.limits[changed] = np.inf, self.side[changed] * np.inf
         return (best, *objective.read(best, top)) if changed.size else (best, core, root)

@@ -15,8 +15,8 @@ from .. import notes
 from ..fit_result import Fit, Quantities
 from ..progress import Progress, Watch
 from ..results import Interval
-from .limits import Limits
-from .methods import METHODS, tails, why_not_exact
+from .base import Limits
+from .methods import METHODS, tails
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,7 +72,7 @@ def every_interval(
             raise
     found, redrawn = [], int(limits.redrawn[0])
     for (number, target), method, level in product(enumerate(targets), chosen, levels):
-        if method.kind == "exact" and why_not_exact(fits.structure, fits.schemes, target):
+        if method.obstacle(fits.structure, fits.experiment, target):
             continue
         Watch(cancel=cancel).advance(0)
         pair = tails(level, "both")

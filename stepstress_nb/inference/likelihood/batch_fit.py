@@ -1,6 +1,5 @@
 """Maximum likelihood for a batch: one fit, a bootstrap and a study all come through here."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,12 +7,12 @@ import numpy as np
 
 from ...data.checks import Flags, Floats, Ints
 from ...models.families.geometric import CERTAIN_RATE
-from ...models.observations import Batch
-from ...models.scheme import Scheme
+from ...models.observations import Observations, Totals
+from ...models.scheme import Experiment
 from ...models.structure import Structure
-from .loglik import Likelihood, Totals
-from .newton import Maximum, Objective, maximise, positive_inverse
-from .starts import failures_by_step, first_guess, judge, per_level
+from .loglik import Likelihood
+from .newton import Maximum, maximise, positive_inverse
+from .starts import by_condition, first_guess, judge, try_other_slopes
 
 #: The coordinate of a geometric mean of one cycle, the only estimate that can lie on a bound.
 BOUND = -np.log(CERTAIN_RATE)
@@ -23,23 +22,24 @@ BOUND = -np.log(CERTAIN_RATE)
 class Estimates:
     """One row for each sample. Rows where `exists` is false hold no meaningful numbers."""
 
-    schemes: tuple[Scheme, ...]
+    experiment: Experiment
     likelihood: Likelihood
     points: Floats
     exists: Flags
-    #: The failures are so few or so lopsided that the likelihood may have several peaks.
+    #: The failures are so few that the likelihood may have several peaks.
     sparse: Flags
     #: Newton's method leaves the value and Hessian behind; a closed form leaves them for later.
     climb: Maximum | None = None
 
     @classmethod
-    def closed_form(cls, schemes: Sequence[Scheme], likelihood: Likelihood) -> "Estimates":
-        """Time on test over failures, for each level of a family whose units do not age."""
-        failures, time = level_totals(likelihood)
-        exists = failures.min(axis=1) > 0
+    def closed_form(cls, experiment: Experiment, likelihood: Likelihood) -> "Estimates":
+        """Time on test over failures, for each condition of a family whose units do not age."""
+        structure, (failures, time) = likelihood.structure, condition_totals(likelihood)
+        unknown = [name not in structure.parameters.fixed for name in structure.names]
+        exists = np.asarray((failures[:, unknown] > 0).all(axis=1))
         means = np.where(failures > 0, time / np.maximum(failures, 1), 1.0)
-        points = likelihood.structure.family.log_scale(means)
-        return cls(tuple(schemes), likelihood, points, exists, np.zeros_like(exists))
+        points = structure.family.log_scale(means)[:, unknown]
+        return cls(experiment, likelihood, points, exists, np.zeros_like(exists))
 
     @property
     def structure(self) -> Structure:
@@ -48,7 +48,7 @@ class Estimates:
     def take(self, rows: Ints) -> "Estimates":
         climb = self.climb and Maximum(*(part[rows] for part in self.climb))
         parts = self.points[rows], self.exists[rows], self.sparse[rows]
-        return Estimates(self.schemes, self.likelihood.take(rows), *parts, climb)
+        return Estimates(self.experiment, self.likelihood.take(rows), *parts, climb)
 
     @cached_property
     def loglik(self) -> Floats:
@@ -73,61 +73,35 @@ class Estimates:
 
 
 def has_closed_form(likelihood: Likelihood) -> bool:
-    return likelihood.structure.free and all(isinstance(g, Totals) for g in likelihood.groups)
+    return likelihood.structure.free and isinstance(likelihood.data, Totals)
 
 
-def level_totals(likelihood: Likelihood) -> tuple[Floats, Floats]:
-    """Failures and time on test at each level, for a likelihood that has a closed form."""
-    groups = [group for group in likelihood.groups if isinstance(group, Totals)]
-    return (
-        per_level(likelihood.structure, [group.failures for group in groups]),
-        per_level(likelihood.structure, [group.time for group in groups]),
-    )
+def condition_totals(likelihood: Likelihood) -> tuple[Floats, Floats]:
+    """Failures and time on test under each condition of a free structure."""
+    structure, totals = likelihood.structure, likelihood.totals
+    return by_condition(structure, totals.failures), by_condition(structure, totals.time)
 
 
 def estimate(
-    structure: Structure,
-    schemes: Sequence[Scheme],
-    batches: Sequence[Batch],
-    near: Floats | None = None,
+    structure: Structure, experiment: Experiment, data: Observations, near: Floats | None = None
 ) -> Estimates:
     """Fit every sample. Resamples give `near`, the points that they were drawn from."""
-    likelihood = Likelihood.of(structure, batches)
+    likelihood = Likelihood.of(structure, data)
     if has_closed_form(likelihood):
-        return Estimates.closed_form(schemes, likelihood)
+        return Estimates.closed_form(experiment, likelihood)
 
-    failures = [failures_by_step(batch) for batch in batches]
-    possible, sparse = judge(structure, failures)
-    start = (
-        first_guess(structure, batches, failures) if near is None else off_bound(structure, near)
-    )
+    possible, sparse = judge(likelihood)
+    start = first_guess(likelihood) if near is None else off_bound(structure, near)
     # Newton's last step doubles the digits, so resamples are still right to about 1e-6.
     climb = maximise(
         likelihood, np.where(possible[:, None], start, np.nan), 1e-7 if near is None else 1e-3
     )
     if near is None:
-        try_other_shapes(likelihood, start, sparse & possible, climb)
-    if structure.family.discrete and structure.ratio:
+        try_other_slopes(likelihood, likelihood, start, sparse & possible, climb)
+    if structure.family.discrete and structure.ratio and structure.size:
         certain = climb.settled & ~climb.found & (climb.points[:, 0] < -np.log(15))
         climb.points[certain], climb.found[certain] = BOUND, True
-    return Estimates(tuple(schemes), likelihood, climb.points, climb.found, sparse, climb)
-
-
-def try_other_shapes(objective: Objective, start: Floats, doubted: Flags, best: Maximum) -> Ints:
-    """Climb again from far-apart shapes. Put what is higher in `best`, and return those rows."""
-    rows = np.flatnonzero(doubted)
-    if not rows.size:
-        return rows
-    shifts = np.array([-4.0, -2.0, 2.0, 4.0])
-    repeated = rows.repeat(shifts.size)
-    starts = start[repeated]
-    starts[:, -1] += np.tile(shifts, rows.size)
-    other = maximise(objective.take(repeated), starts)
-    highest = other.value.reshape(rows.size, -1).argmax(axis=1) + shifts.size * np.arange(rows.size)
-    higher = other.value[highest] > best.value[rows] + 1e-6
-    for ours, theirs in zip(best, other, strict=True):
-        ours[rows[higher]] = theirs[highest[higher]]
-    return rows[higher]
+    return Estimates(experiment, likelihood, climb.points, climb.found, sparse, climb)
 
 
 def off_bound(structure: Structure, points: Floats) -> Floats:

@@ -3,24 +3,26 @@
 Constants that count the orderings of the units are left out.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...data.checks import Floats, Ints
-from ...models.damage import Exposure
+from ...data.ragged import scatter
+from ...models.damage import Ages, Damage, Places, squares, totals
 from ...models.families import Exponential
 from ...models.families.base import Terms
-from ...models.jet import Jet, chain
-from ...models.observations import Batch, Events
+from ...models.observations import Observations, Totals
+from ...models.quadrature import Path
 from ...models.structure import Structure
-from .steps import Steps, log_scales
 
-# Working through the units in slices of this many keeps every temporary array in the cache.
-_SLICE = 6000
+# Working through about this many floats at a time keeps every temporary array in the cache.
+_PIECE = 24_000
+# The most floats to keep from one call to the next.
+_KEPT = 8_000_000
 
 
 class Curve(NamedTuple):
@@ -31,152 +33,204 @@ class Curve(NamedTuple):
     hessian: Floats
 
 
-@dataclass(frozen=True)
-class Totals:
-    """Failures and time on test by sample and step: all that matters if units do not age."""
-
-    failures: Floats
-    time: Floats
-
-    def take(self, rows: Ints) -> "Totals":
-        return Totals(self.failures[rows], self.time[rows])
-
-    def terms(self, structure: Structure, points: Floats, group: int) -> list[Jet]:
-        assert isinstance(structure.family, Exponential)
-        scale = log_scales(structure, points, group)
-        return [scale.apply(*structure.family.total_terms(scale.value, self.failures, self.time))]
-
-
-class _Slice(NamedTuple):
-    cells: Ints
-    sizes: Ints
-    starts: Ints
-    since: Floats
-    weight: Floats | None
-
-
-@dataclass(frozen=True)
-class Units:
-    """Every unit's own time."""
-
-    batch: Batch
-
-    def take(self, rows: Ints) -> "Units":
-        return Units(self.batch.take(rows))
-
-    def terms(self, structure: Structure, points: Floats, group: int) -> list[Jet]:
-        steps, family = Steps(structure, points, group), structure.family
-        sums = np.zeros((10, steps.scale.value.size))
-        _add(sums, self._survivors, steps.exposure, family.survivor_terms)
-        if self.batch.plan.inspection_times:
-            return [_by_step(sums, steps, 0.0), self._between_inspections(steps)]
-        _add(sums, self._failures, steps.exposure, family.failure_terms)
-        return [_by_step(sums, steps, self._failed)]
-
-    def _between_inspections(self, steps: Steps) -> Jet:
-        """count * log(S(previous inspection) - S(this one))."""
-        plan, found = self.batch.plan, self._found
-        times = np.array(plan.inspection_times)
-        step = plan._step_of(times)
-        after = steps.log_sf(step, times - plan.starts[step])
-        before = Jet(*(np.insert(part[..., :-1], 0, 0.0, axis=-1) for part in after))
-        drop = before.value - after.value
-        odds = 1 / np.expm1(drop)
-        bend = odds * (1 + odds)
-        value = before.value + np.log(-np.expm1(-drop))
-        each = chain([before, after], value, [1 + odds, -odds], [[-bend, bend], [bend, -bend]])
-        return Jet(*(np.where(found > 0, found * part, 0.0) for part in each))
-
-    @cached_property
-    def _failed(self) -> Floats:
-        return self.batch.failures.total(self.batch.failures.count)
-
-    @cached_property
-    def _found(self) -> Floats:
-        events, times = self.batch.failures, np.array(self.batch.plan.inspection_times)
-        found = np.zeros((len(events.sizes), times.size))
-        np.add.at(found, (events.row, np.searchsorted(times, events.time)), events.count)
-        return found
-
-    @cached_property
-    def _failures(self) -> list[_Slice]:
-        return self._slices(self.batch.failures)
-
-    @cached_property
-    def _survivors(self) -> list[_Slice]:
-        return self._slices(self.batch.survivors)
-
-    def _slices(self, events: Events) -> list[_Slice]:
-        plan, sizes = self.batch.plan, events.sizes.ravel()
-        ends, slices = sizes.cumsum(), []
-        for first in range(0, events.time.size, _SLICE):
-            inside = np.minimum(ends, first + _SLICE) - np.maximum(ends - sizes, first)
-            cells = np.flatnonzero(inside > 0)
-            inside, part = inside[cells], slice(first, first + _SLICE)
-            since = events.time[part] - plan.starts[cells % plan.steps].repeat(inside)
-            count = None if (events.count[part] == 1).all() else events.count[part]
-            slices.append(_Slice(cells, inside, inside.cumsum() - inside, since, count))
-        return slices
-
-
-def _add(
-    sums: Floats, slices: list[_Slice], exposure: Exposure, terms: Callable[[Floats, Floats], Terms]
-) -> None:
-    """Sum the units' terms by sample and step, also weighted by the share of age that is new."""
-    state = np.array([exposure.entry, exposure.rate, exposure.form]).reshape(3, -1)
-    for cells, sizes, starts, since, count in slices:
-        entry, rate, form = state[:, cells].repeat(sizes, axis=1)
-        gained = since * rate
-        age = entry + gained
-        new = gained / age
-        t = terms(age, form)
-        bent = (t.aa - t.a) * new
-        each = np.array([*t, t.a * new, t.af * new, bent, bent * new])
-        if count is not None:
-            each *= count
-        sums[:, cells] += np.add.reduceat(each, starts, axis=1)
-
-
-def _by_step(sums: Floats, steps: Steps, failed: Floats | float) -> Jet:
-    """Log age moves by 1 - new with the log entry age, and by -new with the log scale."""
-    value, a, aa, f, af, ff, a_new, af_new, bent, bent_new = sums.reshape(
-        10, *steps.scale.value.shape
-    )
-    entry_scale, entry_form = bent_new - bent, af - af_new
-    second = [
-        [aa - a_new - bent + entry_scale, entry_scale, entry_form],
-        [entry_scale, bent_new + a_new, -af_new],
-        [entry_form, -af_new, ff],
-    ]
-    inputs = [steps.entry, steps.scale, steps.form]
-    return chain(
-        inputs, value - failed * steps.scale.value, [a - a_new, -a_new - failed, f], second
-    )
-
-
-@dataclass(frozen=True)
 class Likelihood:
-    structure: Structure
-    groups: tuple[Totals | Units, ...]
+    """A call takes a point for each sample, or any number of points if there is one sample.
+
+    Far-off points give values that are not finite, which callers take as a bad step.
+    """
+
+    def __init__(self, structure: Structure, data: Observations | Totals) -> None:
+        self.structure, self.data = structure, data
+        self._kept: tuple[Path, list[_Piece]] | None = None
 
     @classmethod
-    def of(cls, structure: Structure, batches: Sequence[Batch]) -> "Likelihood":
-        def group(batch: Batch) -> Totals | Units:
-            if isinstance(structure.family, Exponential) and not batch.plan.inspection_times:
-                return Totals(*batch.totals())
-            return Units(batch)
+    def of(cls, structure: Structure, data: Observations) -> "Likelihood":
+        family, history = structure.family, structure.history
+        if isinstance(family, Exponential) and history.level and not data.found.time.size:
+            return cls(structure, data.totals(history))
+        return cls(structure, data.in_cycles() if family.discrete else data)
 
-        return cls(structure, tuple(map(group, batches)))
+    @cached_property
+    def totals(self) -> Totals:
+        data = self.data
+        return data if isinstance(data, Totals) else data.totals(self.structure.history)
 
     def take(self, rows: Ints) -> "Likelihood":
-        return Likelihood(self.structure, tuple(group.take(rows) for group in self.groups))
+        return self if len(self.data) == 1 else Likelihood(self.structure, self.data.take(rows))
 
     def __call__(self, points: Floats) -> Curve:
-        """Far-off points give values that are not finite, which callers take as a bad step."""
-        total: list[Floats] = []
+        parameters = self.structure.parameters
         with np.errstate(all="ignore"):
-            for number, group in enumerate(self.groups):
-                for jet in group.terms(self.structure, points, number):
-                    sums = [part @ np.ones(part.shape[-1]) for part in jet]
-                    total = [a + b for a, b in zip(total, sums, strict=True)] if total else sums
-        return Curve(total[0], total[1].T, total[2].T)
+            coefficients = parameters.coefficients(points)
+            if isinstance(self.data, Totals):
+                value, gradient, hessian = self._of_totals(coefficients, self.data)
+            else:
+                parts = [_of_units(*chunk) for chunk in self._chunks(coefficients)]
+                joined = map(np.concatenate, zip(*parts, strict=True))
+                value, gradient, hessian = parts[0] if len(parts) == 1 else joined
+            return Curve(value, *parameters.by_point(points, gradient, hessian))
+
+    @np.errstate(all="ignore")
+    def excess_age(self, points: Floats) -> Floats:
+        """The log of the factor by which all lives should be longer to explain the failures.
+
+        That is exact for exponential and Weibull lives, and a fair start for the rest.
+        """
+        coefficients = self.structure.parameters.coefficients(points)
+        if isinstance(self.data, Totals):
+            ages = self.data.time * np.exp(-self.structure.own.design(coefficients))
+            return np.log(ages.sum(axis=1) / self.data.failures.sum(axis=1))
+        found, shaped = [], self.structure.family.shape_name
+        for damage, pieces in self._chunks(coefficients):
+            power, total = np.maximum(damage.form, 1) if shaped else np.ones((1, 1)), -np.inf
+            for piece in pieces:
+                logs = power * np.log(Ages(damage, piece.places).age)
+                top = logs.max(axis=1)
+                part = top + np.log(
+                    (piece.counts.clip(0) * np.exp(logs - top[:, None])).sum(axis=1)
+                )
+                total = np.logaddexp(total, part)
+            found.append(np.array(np.broadcast_arrays(total, power[:, 0])))
+        total, power = np.hstack(found)
+        return (total - np.log(self.data.failures)) / power
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_kept": None}
+
+    def _of_totals(self, coefficients: Floats, data: Totals) -> Curve:
+        family, design = self.structure.family, self.structure.own.design
+        assert isinstance(family, Exponential)
+        value, first, second = family.total_terms(design(coefficients), data.failures, data.time)
+        matrix = design.matrix
+        return Curve(value.sum(axis=1), first @ matrix.T, squares(second, matrix[:, None]))
+
+    def _chunks(self, coefficients: Floats) -> Iterator[tuple[Damage, Iterator["_Piece"]]]:
+        """A few points at a time, each time with the pieces of their samples."""
+        structure, data = self.structure, self.data
+        assert isinstance(data, Observations)
+        path = structure.own.path(coefficients)
+        times = sum(rows.time.shape[1] for rows in data.kinds) + data.found.time.shape[1]
+        # Many coefficients make the work a product of matrices, which needs longer rows.
+        depth = min(structure.parameters.width, 20) * path.nodes
+        count = min(-(-times * depth // _PIECE), times)
+        keep = len(data) * times * structure.parameters.width * (path.nodes + 1) <= _KEPT
+        if keep and (self._kept is None or self._kept[0] is not path):
+            self._kept = path, list(_pieces(data, path, count))
+        step = max(1, _PIECE // (times * depth + path.design.matrix.size))
+        for first in range(0, len(coefficients), step):
+            rows = slice(first, first + step)
+            whole = len(data) == 1 or step >= len(data)
+            pieces: Iterator[_Piece]
+            if keep and self._kept:
+                pieces = (piece if whole else piece.take(rows) for piece in self._kept[1])
+            else:
+                pieces = _pieces(data if whole else data.take(rows), path, count)
+            yield structure.rule(structure.family, path, coefficients[rows]), pieces
+
+
+class _Piece(NamedTuple):
+    """Times side by side: `exact` failures, working units, and the starts and ends of intervals.
+
+    The intervals' starts have a count of 0. One that starts at 0 is not `bounded`, and has its
+    end in place of its start.
+    """
+
+    places: Places
+    counts: Floats
+    bounded: Floats
+    exact: int
+
+    def take(self, rows: slice) -> "_Piece":
+        def cut(part: Any) -> Any:
+            if isinstance(part, tuple):
+                return getattr(part, "_make", tuple)(map(cut, part))
+            return part[..., rows, :] if isinstance(part, np.ndarray) else part
+
+        piece: _Piece = cut(self)
+        return piece
+
+
+def _pieces(data: Observations, path: Path, count: int) -> Iterator[_Piece]:
+    for low, high in pairwise(range(count + 1)):
+        exact, found, working = (
+            rows.select(np.s_[:, size * low // count : size * high // count]) if count > 1 else rows
+            for rows in data.kinds
+            for size in [rows.time.shape[1]]
+        )
+        bounded = found.after > 0
+        starts = found._replace(
+            time=np.where(bounded, found.after, found.time), counts=0 * found.counts
+        )
+        group, _, time, weight = (
+            np.concatenate(each, axis=1) for each in zip(exact, working, starts, found, strict=True)
+        )
+        if time.size:
+            places = Places.of(path, path.history.find(group, time))
+            yield _Piece(places, weight, bounded, exact.time.shape[1])
+
+
+def _of_units(damage: Damage, pieces: Iterator[_Piece]) -> Curve:
+    size, dimension = damage.coefficients.shape
+    value, gradient = np.zeros(size), np.zeros((size, dimension))
+    hessian = np.zeros((size, dimension, dimension))
+    on_entry, on_carried = np.zeros((2, size, damage.groups.size))
+    for piece in pieces:
+        ages, exact, weight = Ages(damage, piece.places), np.s_[..., : piece.exact], piece.counts
+        terms = _terms(ages, piece.exact)
+        if damage.carried is not None:
+            terms[0] += ages.carried
+        if piece.bounded.size:
+            weight, bend = _intervals(ages, terms, piece)
+            hessian += bend
+        terms[1:] *= weight
+        value += np.vecdot(terms[0], piece.counts)
+        first, second = ages.derivatives(weighted := Terms(*terms))
+        gradient += first
+        hessian += second
+        # The density of a time is that of its standard age, over the life scale.
+        value -= np.vecdot(ages.log_scale[exact], piece.counts[exact])
+        gradient[:, : damage.width] -= totals(
+            piece.counts[exact], piece.places.design.matrix[exact]
+        )
+        if damage.entry is not None:
+            ages.weigh_entry(on_entry, weighted)
+        if damage.carried is not None:
+            scatter(on_carried, piece.places.at.segment, np.broadcast_to(weight, ages.age.shape))
+    if damage.carried is not None:
+        gradient += totals(on_carried, damage.carried_gradient)
+    if damage.groups.longest > 1:
+        hessian += damage.bend(on_entry, on_carried)
+    return Curve(value, gradient, hessian)
+
+
+def _terms(ages: Ages, exact: int) -> Floats:
+    terms, family = np.empty((6, *ages.age.shape)), ages.family
+    for part, of in (
+        (np.s_[:, :exact], family.failure_terms),
+        (np.s_[:, exact:], family.survivor_terms),
+    ):
+        if (age := ages.age[part]).size:
+            terms[:, *part] = of(age, ages.form if family.scale_family else ages.form[part])
+    return terms
+
+
+def _intervals(ages: Ages, terms: Floats, piece: _Piece) -> tuple[Floats, Floats]:
+    """Each is log(e^u - e^v) for the log survivals u and v at its ends, which replaces v.
+
+    Returns every time's weight in the derivatives, and the rest of the Hessian. With
+    odds = 1 / (e^(u - v) - 1), the weights are 1 + odds and -odds, and the rest is
+    -odds (1 + odds) times the outer square of the gradient of u - v.
+    """
+    size = piece.bounded.shape[1]
+    starts, ends = np.s_[..., -2 * size : -size], np.s_[..., -size:]
+    count, bounded = piece.counts[ends], piece.bounded
+    slope = ages.log_sf_gradient(Terms(*terms))
+    start = np.where(bounded, terms[0][starts], 0)
+    drop = np.where(count > 0, start - terms[0][ends], 1)
+    odds = 1 / np.expm1(drop)
+    terms[0][ends] = start + np.log(-np.expm1(-drop))
+    weight = piece.counts + np.zeros(ages.age.shape)
+    weight[starts], weight[ends] = bounded * count * (1 + odds), -count * odds
+    # Far to the left the odds are too large to square, and the gradient is as small.
+    apart = (bounded * slope[starts] - slope[ends]) * np.sqrt(odds) * np.sqrt(1 + odds)
+    return weight, -squares(count, apart)

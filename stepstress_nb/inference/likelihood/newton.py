@@ -7,7 +7,6 @@ import numpy as np
 from ...data.checks import Flags, Floats, Ints
 from .loglik import Curve
 
-_MOST_STEPS = 150
 # Coordinates are logarithms, so this curvature is a standard error of a factor exp(10,000).
 _FLAT = 1e-8
 
@@ -29,7 +28,11 @@ class Maximum(NamedTuple):
 
 
 def maximise(
-    objective: Objective, start: Floats, tolerance: float = 1e-7, path: list[Floats] | None = None
+    objective: Objective,
+    start: Floats,
+    tolerance: float = 1e-7,
+    path: list[Floats] | None = None,
+    most_steps: int = 150,
 ) -> Maximum:
     """Climb from each row of `start`. `path`, if given, collects the points on the way.
 
@@ -49,15 +52,15 @@ def maximise(
     going = _finite(here)
     if not going.all():  # such rows ride along with no slope until they are dropped
         here = _choose(going, here, Curve(*map(np.zeros_like, here)))
-    for count in range(_MOST_STEPS + 1):
+    for count in range(most_steps + 1):
         if path is not None:
             path.append(points)
         step, proper = _direction(here)
-        length = np.abs(step).max(axis=1)
+        length = np.abs(step).max(axis=1, initial=0)
         gain = np.einsum("bp,bp->b", here.gradient, step)
         near = (length < tolerance) & (gain < tolerance)
         settled = near | ((gain < 1e-11) & (length > 1e-2))
-        done = going & (settled | (radius < 1e-10) | (count == _MOST_STEPS))
+        done = going & (settled | (radius < 1e-10) | (count == most_steps))
         if done.any():
             at, found = rows[done], near & proper
             result.points[at] = (points + step * found[:, None])[done]
@@ -77,7 +80,7 @@ def maximise(
         taken = np.minimum(length, radius)
         trial = points + step * (going * taken / np.maximum(length, 1e-300))[:, None]
         there = objective(trial)
-        better = _finite(there) & (there.value >= here.value - 1e-13 * (10 + np.abs(here.value)))
+        better = _finite(there) & (there.value >= here.value - 1e-12 * (10 + np.abs(here.value)))
         radius = np.where(better, np.maximum(radius, 2 * taken), taken / 4)
         points, here = np.where(better[:, None], trial, points), _choose(better, there, here)
     return result

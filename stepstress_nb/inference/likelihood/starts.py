@@ -1,56 +1,143 @@
-"""Starting points, from a rough exponential fit. They scale with the data, so fits do too."""
+"""Where the climb starts, and where else a peak may be. Starts scale with the data, so fits do."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...data.checks import Flags, Floats
-from ...models.observations import Batch
+from ...data.checks import Flags, Floats, Ints
 from ...models.structure import Structure
+from .loglik import Curve, Likelihood
+from .newton import Maximum, Objective, maximise
+
+# In simulated tests, second peaks were seen only with fewer failures than this.
+_FEW_FAILURES = 25
+# Moves along each slope coefficient, where 1 is a factor of e^2 in life across the test.
+_MOVES = np.array([-6, -3, -1.5, -0.7, 0, 0.7, 1.5, 3, 6])
+_MOST_SLOPES = 6
 
 
-def per_level(structure: Structure, per_step: Sequence[Floats]) -> Floats:
-    """Add up the groups' values for each step into one for each level of a free structure."""
-    matrices = (design.matrix[:, : structure.scales] for design in structure.designs)
-    return np.sum([values @ matrix for values, matrix in zip(per_step, matrices, strict=True)], 0)
+def by_condition(structure: Structure, by_segment: Floats) -> Floats:
+    """Add up values for each segment into one for each condition of a free structure."""
+    return by_segment @ structure.own.design.matrix.T
 
 
-def failures_by_step(batch: Batch) -> Floats:
-    """With inspections, each failure is shared out over the steps in which it may have come."""
-    plan, events = batch.plan, batch.failures
-    if not plan.inspection_times:
-        return events.total(events.count)
-    edges = np.array([0.0, *plan.inspection_times])
-    before = edges[np.searchsorted(edges, events.time) - 1, None]
-    overlap = np.minimum(events.time[:, None], plan.ends) - np.maximum(before, plan.starts)
-    shares = np.maximum(overlap, 0) / (events.time[:, None] - before)
-    failures = np.zeros(events.sizes.shape)
-    np.add.at(failures, events.row, events.count[:, None] * shares)
-    return failures
+def judge(likelihood: Likelihood) -> tuple[Flags, Flags]:
+    """Whether there are enough failures for an estimate, and whether so few that a second peak
+    is possible. That takes a shape, and a stress that changes while units are under it."""
+    structure, failures = likelihood.structure, likelihood.totals.failures
+    parameters, total = structure.parameters, failures.sum(axis=1)
+    possible = (total > 0) | (parameters.size == 0)
+    if structure.free:
+        unknown = [name not in parameters.fixed for name in parameters.scale_names]
+        possible &= (by_condition(structure, failures)[:, unknown] > 0).all(axis=1)
+    changing = structure.history.groups.longest > 1 and bool(structure.family.shape_name)
+    return possible, (total < _FEW_FAILURES) & changing
 
 
-def judge(structure: Structure, by_group: Sequence[Floats]) -> tuple[Flags, Flags]:
-    """From failures by step: whether there are enough for an estimate, and whether so few that a
-    second peak is possible. Those were seen only with a shape and steps of few failures."""
-    failures = np.hstack(by_group)
-    needed = per_level(structure, by_group) if structure.free else failures.sum(axis=1)[:, None]
-    sparse = (failures >= 5).sum(axis=1) < structure.scales
-    return needed.min(axis=1) > 0, sparse & bool(structure.family.shape_name)
-
-
-def first_guess(
-    structure: Structure, batches: Sequence[Batch], by_group: Sequence[Floats]
-) -> Floats:
-    failures, time = np.hstack(by_group), np.hstack([batch.totals()[1] for batch in batches])
-    # Weighted least squares on the log of each step's mean; half a failure keeps that finite.
-    matrix = np.vstack([design.matrix[:, : structure.scales] for design in structure.designs])
-    offset = np.concatenate([design.offset for design in structure.designs])
-    if structure.ratio:
-        offset = structure.family.scale_power * np.tile(np.log(structure.factors), len(batches))
-    weight = (failures + 0.5) * (time > 0)
-    log_mean = np.log(np.where(time > 0, time, 1.0) / (failures + 0.5)) - offset
-    normal = np.einsum("bk,kp,kq->bpq", weight, matrix, matrix) + 1e-9 * np.eye(structure.scales)
+def first_guess(likelihood: Likelihood) -> Floats:
+    """Weighted least squares on the log of each segment's exponential mean, at a shape of 1."""
+    structure, failures, time = (
+        likelihood.structure,
+        likelihood.totals.failures,
+        likelihood.totals.time,
+    )
+    parameters, design = structure.parameters, structure.own.design
     start = np.zeros((len(failures), structure.size))
-    solved = np.linalg.solve(normal, ((weight * log_mean) @ matrix)[..., None])
-    start[:, : structure.scales] = solved[..., 0]
-    return start
+    # A share of a failure keeps the logs finite.
+    failures = failures + min(0.5, parameters.width / failures.shape[1])
+    matrix, offset = design
+    if not parameters.plain:
+        matrix = parameters.matrix[: parameters.width, : parameters.scales].T @ matrix
+        offset = structure.log_scales(start[0], design)
+    weighted = matrix * (failures * (time > 0))[:, None]
+    log_mean = np.log(np.where(time > 0, time, 1.0) / failures) - offset
+    normal = weighted @ matrix.T + 1e-9 * np.eye(parameters.scales)
+    start[:, : parameters.scales] = np.linalg.solve(normal, weighted @ log_mean[..., None])[..., 0]
+    if failures.shape[1] <= parameters.scales and parameters.plain:
+        return start
+    return _balanced(likelihood, start)
+
+
+def _longer(structure: Structure) -> Floats:
+    """The move that comes nearest to making every life e times as long."""
+    parameters = structure.parameters
+    move = np.zeros(len(parameters.names))
+    move[: 1 if structure.relation else parameters.width] = 1
+    return parameters.project(move) - parameters.project(0 * move)
+
+
+def _balanced(likelihood: Likelihood, points: Floats) -> Floats:
+    excess = likelihood.excess_age(points)
+    return points + np.where(np.isfinite(excess), excess, 0)[:, None] * _longer(
+        likelihood.structure
+    )
+
+
+def _slopes(structure: Structure) -> Floats:
+    """The moves that change the lives at some stresses against those at others."""
+    parameters = structure.parameters
+    moves = np.eye(parameters.size)[: parameters.scales]
+    if structure.relation:
+        return moves["intercept" in parameters.free :][:_MOST_SLOPES]
+    later = 2 * moves[::-1].cumsum(axis=0)[::-1]
+    return later[parameters.scales == parameters.width or bool(structure.ratio) :][:_MOST_SLOPES]
+
+
+@dataclass(frozen=True)
+class _Slice:
+    """An objective at `base` + point @ `moves`."""
+
+    objective: Objective
+    base: Floats
+    moves: Floats
+
+    def take(self, rows: Ints) -> "_Slice":
+        return _Slice(self.objective.take(rows), self.base[rows], self.moves)
+
+    def __call__(self, points: Floats) -> Curve:
+        value, gradient, hessian = self.objective(self.base + points @ self.moves)
+        return Curve(value, gradient @ self.moves.T, self.moves @ hessian @ self.moves.T)
+
+
+def best_without(likelihood: Likelihood, point: Floats, slope: int) -> float:
+    """The highest log-likelihood of one sample with this coordinate at 0."""
+    moves, base = np.delete(np.eye(point.size), slope, axis=0), point[None].copy()
+    base[0, slope] = base[0, likelihood.structure.parameters.scales :] = 0
+    sliced = _Slice(likelihood, _balanced(likelihood, base), moves)
+    return float(maximise(sliced, np.zeros((1, len(moves))), 1e-3).value[0])
+
+
+def try_other_slopes(
+    objective: Objective, likelihood: Likelihood, centre: Floats, doubted: Flags, best: Maximum
+) -> Ints:
+    """Look for other peaks. Put what is higher in `best`, and return those rows.
+
+    At fixed slopes the ages are an ordinary censored sample, whose likelihood has one peak. So
+    find that peak on a grid of slopes about `centre`, and climb freely from the grid's own peaks.
+    """
+    structure, rows = likelihood.structure, np.flatnonzero(doubted)
+    if not rows.size or not len(slopes := _slopes(structure)):
+        return rows[:0]
+    parameters = structure.parameters
+    grid = centre[rows, None, None] + _MOVES[:, None] * slopes[:, None]
+    grid[..., parameters.scales :] = 0
+    sample = rows.repeat(len(slopes) * _MOVES.size)
+    base = _balanced(likelihood.take(sample), grid.reshape(sample.size, -1))
+    moves = np.eye(parameters.size)[parameters.scales :]
+    if parameters.scales > len(slopes):
+        moves = np.vstack([_longer(structure), moves])
+    sliced = _Slice(objective.take(sample), base, moves)
+    inner = maximise(sliced, np.zeros((sample.size, len(moves))), 0.03, most_steps=25)
+
+    height = np.pad(inner.value.reshape(-1, _MOVES.size), [(0, 0), (1, 1)], constant_values=-np.inf)
+    peaks = ((height[:, 1:-1] > height[:, :-2]) & (height[:, 1:-1] >= height[:, 2:])).ravel()
+    if not peaks.any():
+        return rows[:0]
+    sample = sample[peaks]
+    other = maximise(objective.take(sample), (base + inner.points @ moves)[peaks])
+    order = np.lexsort((-other.value, sample))
+    highest = order[np.unique(sample[order], return_index=True)[1]]
+    highest = highest[other.value[highest] > best.value[sample[highest]] + 1e-6]
+    for ours, theirs in zip(best, other, strict=True):
+        ours[sample[highest]] = theirs[highest]
+    return sample[highest]

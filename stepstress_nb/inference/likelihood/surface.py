@@ -7,17 +7,25 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...data.checks import Floats
-from ...models.model import checked_params
-from ...models.observations import Batch
-from ...models.scheme import Scheme
-from ..fit import Samples, prepare
+from ...models.observations import Observations
+from ...models.relations import RelationNames
+from ...models.structure import DEFAULT_DAMAGE, named_structure
+from ..fit import Samples, as_samples, check_samples
 from .loglik import Likelihood
 from .newton import maximise
-from .resampling import chunk_rows
+
+# Each point has a Hessian, so a large grid is taken in parts of this many floats.
+_CHUNK = 250_000
 
 
 def log_likelihood(
-    sample: Samples, family: str, *, relation: str | None = None, **params: ArrayLike
+    sample: Samples,
+    family: str,
+    *,
+    relation: RelationNames | None = None,
+    interaction: Any = None,
+    damage: Any = DEFAULT_DAMAGE,
+    **params: ArrayLike,
 ) -> Any:
     """The log-likelihood at named parameters, which may be arrays that broadcast to a grid.
 
@@ -28,33 +36,43 @@ def log_likelihood(
     >>> ss.log_likelihood(sample, "geometric", theta1=[10.25, 20], theta2=4).round(3).tolist()
     [-46.459, -48.006]
     """
-    samples, structure = prepare(sample, family, relation)
+    likelihood = _likelihood(sample, family, relation, interaction, damage, params)
+    structure = likelihood.structure
     for extreme in (np.min, np.max):
-        checked_params(structure, {name: extreme(value) for name, value in params.items()})
-    points = structure.point(params)
+        structure.parameters.checked({name: extreme(value) for name, value in params.items()})
+    points = structure.parameters.point(params)
     flat = points.reshape(-1, structure.size)
-    likelihood = Likelihood.of(structure, [Batch.of(each) for each in samples])
-    step = chunk_rows(structure, [Scheme.of(each) for each in samples])
-    parts = [
-        likelihood.take(np.zeros(len(part), dtype=np.int64))(part).value
-        for part in np.split(flat, range(step, len(flat), step))
-    ]
+    step = max(1, _CHUNK // (structure.size * structure.own.cost))
+    parts = [likelihood(part).value for part in np.split(flat, range(step, len(flat), step))]
     values = np.concatenate(parts).reshape(points.shape[:-1])
     return values if values.ndim else float(values)
 
 
 def newton_path(
-    sample: Samples, family: str, *, relation: str | None = None, **start: float
+    sample: Samples,
+    family: str,
+    *,
+    relation: RelationNames | None = None,
+    interaction: Any = None,
+    damage: Any = DEFAULT_DAMAGE,
+    **start: float,
 ) -> pd.DataFrame:
     """The points that the fitter's safe Newton steps visit from `start`, with each "loglik".
 
     This is for teaching: `fit` finds a start by itself.
     """
-    samples, structure = prepare(sample, family, relation)
-    likelihood = Likelihood.of(structure, [Batch.of(each) for each in samples])
+    likelihood = _likelihood(sample, family, relation, interaction, damage, start)
+    parameters = likelihood.structure.parameters
     path: list[Floats] = []
-    maximise(likelihood, structure.point(checked_params(structure, start))[None], path=path)
+    maximise(likelihood, parameters.point(parameters.checked(start))[None], path=path)
     points = np.concatenate(path)
     points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]  # drop refused steps
-    loglik = likelihood.take(np.zeros(len(points), dtype=np.int64))(points).value
-    return pd.DataFrame(structure.values(points), columns=structure.names).assign(loglik=loglik)
+    table = pd.DataFrame(parameters.values(points), columns=parameters.names)
+    return table.assign(loglik=likelihood(points).value)
+
+
+def _likelihood(sample: Samples, family: str, *options: Any) -> Likelihood:
+    samples = as_samples(sample)
+    structure = named_structure(family, [each.plan for each in samples], *options)
+    check_samples(structure, samples)
+    return Likelihood.of(structure, Observations.of(samples))

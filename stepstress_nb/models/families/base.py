@@ -64,6 +64,9 @@ class Family:
     def log_cumulative_hazard(self, age: Floats, form: Floats) -> Floats:
         return np.log(self.cumulative_hazard(age, form))
 
+    def log_hazard(self, age: Floats, form: Floats) -> Floats:
+        return np.log(self.hazard(age, form))
+
     def log_scale(self, parameter: Floats) -> Floats:
         return self.scale_power * np.log(parameter)
 

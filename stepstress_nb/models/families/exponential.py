@@ -27,6 +27,9 @@ class Exponential(Family):
         zero = np.zeros_like(age)
         return Terms(-age, -age, -age, zero, zero, zero)
 
+    def failure_terms(self, age: Floats, form: Floats) -> Terms:
+        return self.survivor_terms(age, form)
+
     def total_terms(
         self, log_scale: Floats, failures: Floats, time: Floats
     ) -> tuple[Floats, Floats, Floats]:

@@ -47,6 +47,12 @@ class LocationScale(Family):
         slope = self.log_sf(form * np.log(age))[1]
         return np.where(age == 0, self.hazard_at_zero(form), -slope * form / age)
 
+    def log_hazard(self, age: Floats, form: Floats) -> Floats:
+        """Far to the left the hazard is the density, whose log does not underflow."""
+        z = form * np.log(age)
+        hazard = -self.log_sf(z)[1]
+        return np.where(hazard > 1e-300, np.log(hazard), self.log_pdf(z)[0]) + np.log(form / age)
+
     def survivor_terms(self, age: Floats, form: Floats) -> Terms:
         z = form * np.log(age)
         return _terms(z, form, *self.log_sf(z))

@@ -26,5 +26,8 @@ class Weibull(LocationScale):
     def log_cumulative_hazard(self, age: Floats, form: Floats) -> Floats:
         return form * np.log(age)
 
+    def log_hazard(self, age: Floats, form: Floats) -> Floats:
+        return np.log(form) + (form - 1) * np.log(age)
+
     def log_mean(self, log_scale: Floats, form: Floats) -> Floats:
         return log_scale + gammaln(1 + 1 / form)

@@ -20,7 +20,7 @@ from .. import marks, style
 from ..ticks import few_ticks
 
 _BINS = 45
-_POOR = [name for name, method in METHODS.items() if method.kind == "pooled"]
+_POOR = [name for name, method in METHODS.items() if method.group == "studentized"]
 _CURVES = {"profile": "Log-likelihood (profile)", "wald": "Parabola (wald)"}
 _DEVIATES = np.linspace(0, 3, 25)[1:]
 

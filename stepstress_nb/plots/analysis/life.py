@@ -9,9 +9,7 @@ from ...data.errors import EstimationError
 from ...data.plan import Plan
 from ...inference.fit_result import Fit, require_fit
 from ...inference.life import Where, life_at, tested_levels, use_level, without_relation
-from ...inference.notes import tested_stresses
 from ...models import quantities
-from ...models.damage import Exposure
 from ...models.quantities import Quantity
 from .. import marks, style
 from ..parts import BAND_POINTS, Band, Confidence, Drawing, name_level, thin
@@ -72,10 +70,10 @@ def prepare_life_stress(
 
     life_at(result, use_level(result, stress=stress))  # refuses a stress out of the fit's reach
     use = structure.use_stress if stress is None else float(stress)
-    x = np.array(structure.stresses or range(1, structure.levels + 1), dtype=float)
+    x = np.array(structure.stresses or range(1, structure.conditions + 1), dtype=float)
     places = tested_levels(result)
     if structure.relation:
-        tested = tested_stresses(result.samples)
+        tested = np.unique(result._tested.stresses).tolist()
         marks = [tested[0], tested[-1], *([] if use is None else [use])]
         x = np.union1d(np.linspace(min(marks), max(marks), BAND_POINTS - 8), marks)
         places = [{"stress": each} for each in x]
@@ -178,13 +176,14 @@ def prepare_reliability(
     quantities.reliability(0, step=step, stress=stress, plan=plan)  # checks the three
     where = {"plan": plan} if plan else use_level(result, step, stress)
     if plan:
-        life = Exposure(structure, result._estimates.points, plan, structure.for_plan(plan))
+        life = structure.mission(plan).damage(result._estimates.points)
     else:
         life = life_at(result, where)
-    discrete, starts = structure.family.discrete, life.plan.starts
+    course = plan or result.model.at(**where).plan
+    discrete, starts = structure.family.discrete, course.starts
     if until is None:
         tenth_left = life.time_at(np.array([[np.log(10)]]))[0, 0]
-        until = life.plan.end_time or min(max(tenth_left, 1.2 * starts[-1]), 1e300)
+        until = course.end_time or min(max(tenth_left, 1.2 * starts[-1]), 1e300)
     until = checks.number(until, "until", positive=True)
     until = np.ceil(until) if discrete else until
 
@@ -204,8 +203,8 @@ def prepare_reliability(
         curve, limits = np.exp(-life.cumulative_hazard(fine)[0]), (times, band.low, band.high)
         look = {"color": style.FIT, "linewidth": 2}
         marks.banded(ax, fine, curve, limits, ("Fit", band.name), stairs=stairs, **look)
-        style.mark_changes(ax, life.plan, end=False)
-        unit = structure.time_unit or life.plan.time_unit or ("cycles" if discrete else None)
+        style.mark_changes(ax, course, end=False)
+        unit = structure.time_unit or course.time_unit or ("cycles" if discrete else None)
         time_axis(ax, style.label("Time", unit), until, whole=discrete)
         # A short mission stays near 1, where the whole range would show nothing.
         drop = 1 - np.fmin(band.low, band.estimate).min()

@@ -10,8 +10,8 @@ from matplotlib.ticker import NullLocator
 from ...data.checks import Floats, Seed, show
 from ...inference.fit_result import Fit, require_fit
 from ...inference.life import life_at, plotting_positions, use_level
-from ...models.binding import level_words
-from ...models.damage import Exposure
+from ...models.binding import condition_words
+from ...models.damage import Damage
 from ...models.quantities import mean_life, reliability
 from .. import style
 from ..parts import BAND_POINTS, Confidence, Drawing, name_level, thin
@@ -119,16 +119,16 @@ def residuals(result: Fit, *, ax: Axes | None = None) -> Axes:
 def _points(ax: Axes, result: Fit, points: pd.DataFrame, x: Floats, y: Floats) -> None:
     """The failures, coloured by the level at which they happened."""
     structure, keep = result._structure, thin(len(points))
-    apart = 1 < structure.levels <= len(style.SERIES)
+    apart = 1 < structure.conditions <= len(style.SERIES)
     levels = points["level"].to_numpy()[keep] * apart
     for level in np.unique(levels).tolist():
         rows = keep[levels == level]
-        name = f"Failed {style.literal(level_words(structure, level))}" if apart else "Failures"
+        name = f"Failed {style.literal(condition_words(structure, level))}" if apart else "Failures"
         colour = style.step_colour(level)
         ax.plot(x[rows], y[rows], "o", color=colour, markersize=4, zorder=3, label=name)
 
 
-def _paper(ax: Axes, life: Exposure, limits: Floats) -> None:
+def _paper(ax: Axes, life: Damage, limits: Floats) -> None:
     """Space the fractions as the logs of the fitted quantiles are spaced."""
     family, form = life.family, life.form[0, 0]
 

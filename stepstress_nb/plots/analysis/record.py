@@ -11,7 +11,6 @@ from ...data.sample import Sample
 from ...inference.diagnostics.nonparametric import kaplan_meier
 from ...inference.fit import Samples, as_samples
 from ...inference.fit_result import Fit, require_fit
-from ...models.damage import Exposure
 from .. import style
 from ..parts import thin
 from ..ticks import few_ticks, time_axis
@@ -41,10 +40,9 @@ def fitted_curve(result: Fit, *, ax: Axes | None = None) -> Axes:
         times = np.union1d(np.linspace(0, last, _POINTS), sample.plan.starts)
         times = np.unique(np.floor(times)) if discrete else times
         times = times[times <= last]
-        exposure = Exposure.of_group(structure, result._estimates.points, group)
         ax.plot(
             times,
-            np.exp(-exposure.cumulative_hazard(times)[0]),
+            np.exp(-result.model._damage.cumulative_hazard(times, group)[0]),
             drawstyle="steps-post" if discrete and last < _POINTS else "default",
             color=colour,
             linewidth=2,

@@ -31,7 +31,7 @@ def exposure(model: Model, *, ax: Axes | None = None) -> Axes:
     ax
         Where to draw. By default, on a new figure.
     """
-    plan, steps = require_model(model).plan, model._exposure
+    plan, steps = require_model(model).plan, model._damage
     starts = model.equivalent_ages
     ends = starts + np.diff([*plan.starts, view_end(model)])
     if not ends.max() < 1e300:
@@ -40,7 +40,9 @@ def exposure(model: Model, *, ax: Axes | None = None) -> Axes:
 
     def failed(step: int, ages: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            total = steps.family.cumulative_hazard(ages * steps.rate[0, step], steps.form[0, step])
+            total = steps.family.cumulative_hazard(
+                ages * steps.rate[0, 0, step], steps.form_in(np.array([[step]]))[0, 0]
+            )
         return -np.expm1(-total)
 
     ax, moves = style.axes(ax), []

@@ -22,7 +22,6 @@ from ...inference.fit import Samples, as_samples, fit, ratio_test
 from ...inference.fit_result import Fit, require_fit
 from ...inference.likelihood.surface import log_likelihood
 from ...models.binding import bind_all
-from ...models.model import checked_params
 from .. import marks, style
 from ..ticks import few_ticks, log_axis
 
@@ -72,7 +71,7 @@ def likelihood_surface(
     """
     result, spans = surface_view(as_samples(sample), family, relation)
     names, targets = list(result.params), bind_all(result._structure, None)
-    tried = None if point is None else list(checked_params(result._structure, point).values())
+    tried = None if point is None else list(result._structure.parameters.checked(point).values())
     if path is not None and not (isinstance(path, pd.DataFrame) and set(names) <= set(path)):
         raise DataError(f"path must be a result of newton_path, with columns {', '.join(names)}.")
     steps = None if path is None else path[names].to_numpy(dtype=float)
@@ -221,7 +220,7 @@ def ratio_curve(
 def ratio_view(samples: tuple[Sample, ...], family: str) -> tuple[Floats, Floats, int]:
     """Ratios around the best one, the test's statistic at each, and its degrees of freedom."""
     free, tied = fit(samples, family), fit(samples, family, ratio=1)
-    scales = [free.params[name] for name in tied._structure.scale_names]
+    scales = [free.params[name] for name in tied._structure.parameters.scale_names]
     freedom = len(scales) - 1
     centre = np.log(scales[-1] / scales[0]) / freedom
     reach = 3.5 * np.sqrt(2 / freedom / np.sum([each.failures for each in samples], 0).mean())

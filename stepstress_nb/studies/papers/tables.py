@@ -37,7 +37,7 @@ def paper_table(
     runs: int = 1000,
     resamples: int | None = None,
     rng: Seed = None,
-    n_jobs: int | None = 1,
+    n_jobs: int | None = None,
     progress: Progress = True,
     cancel: Event | None = None,
 ) -> pd.DataFrame:

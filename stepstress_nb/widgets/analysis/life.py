@@ -193,10 +193,10 @@ def mission_of(fit: Fit, values: Values) -> Plan | None:
         return None
     if len(stresses) > 1 and not changes:
         return None
-    if not structure.stresses and (stresses or len(changes) + 1 != structure.levels):
+    if not structure.stresses and (stresses or len(changes) + 1 != structure.conditions):
         raise DataError(
             "The test's plan has no stresses, so a mission can only go through the same steps. "
-            f"Give it {structure.levels - 1} change time(s) and no stresses."
+            f"Give it {structure.conditions - 1} change time(s) and no stresses."
         )
     try:
         units: Any = {"stress_unit": structure.stress_unit, "time_unit": structure.time_unit}

@@ -8,7 +8,7 @@ import ipywidgets as w
 from matplotlib.axes import Axes
 
 from ...data.display import Parts, Shown
-from ...inference.diagnostics.comparison import goodness_of_fit
+from ...inference.diagnostics.goodness import goodness_of_fit
 from ...inference.fit_result import Fit, require_fit
 from ...inference.life import rank_families, relation_test
 from ...inference.results import HypothesisTest, table_parts

@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...data import checks
+from ...inference.exact.scope import why_not_exact
 from ...inference.fit_result import Fit
-from ...inference.intervals import methods
 from ...inference.intervals.methods import METHODS
 from ...inference.results import Table
 from ...models.binding import Asked, bind
@@ -91,12 +91,12 @@ def by_method(
 
     Exact limits are of one step, so a mission or an acceleration factor falls back on profile.
     """
-    structure, schemes = fit._structure, fit._estimates.schemes
-    exact = method and METHODS[method].kind == "exact"
-    exact = exact and not methods.why_not_exact(structure, schemes)
+    structure, schemes = fit._structure, fit._estimates.experiment
+    exact = method and METHODS[method].group == "exact"
+    exact = exact and not why_not_exact(structure, schemes)
     groups: dict[str | None, list[Asked]] = {}
     for each in quantities:
-        beyond = exact and methods.why_not_exact(structure, schemes, bind(structure, each))
+        beyond = exact and why_not_exact(structure, schemes, bind(structure, each))
         groups.setdefault("profile" if beyond else method, []).append(each)
     return groups
 

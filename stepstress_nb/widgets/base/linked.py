@@ -68,11 +68,12 @@ def _parameter(model: Model, name: str) -> Slider:
     structure, value = model._structure, model.params[name]
     if name in ("intercept", "slope"):
         # Either slider can make lives about twenty times longer or shorter.
-        reach = 3 / (abs(structure.centre) + structure.spread) if name == "slope" else 3
+        line = structure.relation
+        reach = 3 / (abs(line.centre[0]) + line.spread[0]) if line and name == "slope" else 3
         step = round_step(2 * reach)
         ends = [significant(step * round((value + side * reach) / step)) for side in (-1, 1)]
         return Slider(name, value, step=step, span=(ends[0], ends[1]))
-    factor = 10 if name in structure.scale_names else 4
+    factor = 10 if name in structure.parameters.scale_names else 4
     least = structure.family.least_scale or None
     span = significant(value / factor, 2), significant(value * factor, 2)
     return Slider(name, value, least, log=True, span=span)

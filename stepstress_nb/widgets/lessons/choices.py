@@ -22,7 +22,7 @@ from ...models.model import Model, require_model
 from ...models.structure import Structure
 from ..base import Slider, dropdown
 
-_WARNINGS = {"pooled": " (covers poorly)", "bootstrap-t": " (poor with few failures)"}
+_WARNINGS = {"studentized": " (covers poorly)", "bootstrap-t": " (poor with few failures)"}
 
 
 def model_or_example(model: Model | None) -> Model:
@@ -51,7 +51,7 @@ def units(
 
 def method(names: Iterable[str], value: str | None = None) -> w.Dropdown:
     """A choice of interval method that says which of them cover poorly."""
-    options = {name + _WARNINGS.get(METHODS[name].kind, ""): name for name in names}
+    options = {name + _WARNINGS.get(METHODS[name].group, ""): name for name in names}
     return dropdown("Method", options, value)
 
 

@@ -13,10 +13,12 @@ from ...data import checks
 from ...data.display import Parts
 from ...data.errors import DataError
 from ...data.sizes import MAX_RESAMPLES, MAX_RUNS
+from ...inference.exact.scope import why_not_exact
 from ...inference.fit_result import Quantities
-from ...inference.intervals.methods import METHODS, why_not_exact
+from ...inference.intervals.methods import METHODS
 from ...models.binding import Asked, bind_all
 from ...models.model import Model
+from ...models.scheme import Experiment
 from ...plots.lessons.coverage import (
     coverage_against_width,
     coverage_by_method,
@@ -45,9 +47,9 @@ _MOST_RESAMPLED_UNITS = 200
 
 
 def _applicable(model: Model, n: int, quantities: Iterable[Asked]) -> list[str]:
-    structure, schemes = model._structure, [model._scheme(n)]
+    structure, schemes = model._structure, Experiment([model._scheme(n)])
     inexact = any(why_not_exact(structure, schemes, t) for t in bind_all(structure, quantities))
-    return [name for name, each in METHODS.items() if not (inexact and each.kind == "exact")]
+    return [name for name, each in METHODS.items() if not (inexact and each.group == "exact")]
 
 
 def _left_out(study: Study) -> list[str]:
@@ -184,7 +186,7 @@ class StudyPanel(JobPanel):
         every = _applicable(model, n, self._quantities.values())
         sets = {
             "Those without resampling (quick)": [m for m in every if not METHODS[m].resamples],
-            "All but the studentized": [m for m in every if METHODS[m].kind != "pooled"],
+            "All but the studentized": [m for m in every if METHODS[m].group != "studentized"],
             "All (studentized cover poorly)": every,
         }
         if methods is not None:
@@ -194,7 +196,7 @@ class StudyPanel(JobPanel):
             ]
             if not given:
                 raise DataError("The list of methods is empty. Name at least one.")
-            poor = any(METHODS[name].kind == "pooled" for name in given)
+            poor = any(METHODS[name].group == "studentized" for name in given)
             sets = {"As given" + " (studentized cover poorly)" * poor: given} | sets
         controls = {
             **model_controls(model),

@@ -37,7 +37,7 @@ class CrediblePanel(Panel):
         structure = self._post._structure
         names = [*structure.names]
         if structure.family.discrete:
-            names += [f"p{step + 1}" for step in range(structure.levels)]
+            names += [f"p{step + 1}" for step in range(structure.conditions)]
         options = {f"{name}: {self._post._bind(name)[0].meaning}": name for name in names}
         controls = {
             "quantity": dropdown("Quantity", options),
@@ -88,7 +88,7 @@ class CredibleBandPanel(Panel):
                 "These groups have different steps. Ask the posterior itself, with "
                 "summary(reliability(time, stress=...))."
             )
-        steps, whole = range(1, structure.levels + 1), structure.family.discrete
+        steps, whole = range(1, structure.conditions + 1), structure.family.discrete
         self._lasts = [last_time(self._post, step) for step in steps]
         time = max(significant(0.3 * self._lasts[-1], 1), whole) if time is None else time
         span = max(significant(min(*self._lasts, time) / 30, 1), whole), max(*self._lasts, time)

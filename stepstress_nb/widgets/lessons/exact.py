@@ -20,7 +20,7 @@ from ...inference.exact.sampling_laws import (
     upper_tails,
     with_free_means,
 )
-from ...inference.intervals.methods import EXACT_MOST_UNITS
+from ...inference.exact.scope import MOST_UNITS as EXACT_MOST_UNITS
 from ...inference.intervals.side_by_side import every_interval
 from ...inference.results import Interval
 from ...models.model import Model

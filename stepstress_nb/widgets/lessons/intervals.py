@@ -36,7 +36,7 @@ def _table(result: Fit, quantity: Asked, found: dict[str, Interval], *more: str)
         *dict.fromkeys(each.caution for each in methods),
         *more,
         f"{redrawn:,} resample(s) had no estimate and were redrawn." * bool(redrawn),
-        notes.extrapolation(structure, result.samples, target),
+        notes.extrapolation(structure, result._tested, target),
         *result.notes,
     ]
     estimate = with_unit(result.estimate(quantity), target.unit)

@@ -58,7 +58,7 @@ class LazyTab(w.VBox):
 def show_planner(tab: LazyTab, fit: Fit) -> None:
     """Start from the first plan that has a change, or else step through the groups' stresses."""
     plan = next((each.plan for each in fit.samples if each.plan.steps > 1), None)
-    if plan is None and fit._structure.levels == 1:
+    if plan is None and fit._structure.conditions == 1:
         tab.suspend("To choose a change time, the fit must know the life at two stresses.")
         return
 

@@ -1,0 +1,149 @@
+"""What an interval method is, and the work that methods share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import ndtri
+
+from ...data.checks import Floats
+from ...models.observations import Observations
+from ...models.scheme import Experiment
+from ...models.structure import Structure
+from ...models.target import Target
+from ..exact.scope import why_not_exact
+from ..likelihood.batch_fit import Estimates
+from ..likelihood.information import expected_information, information_given_estimate
+from ..likelihood.resampling import resample
+from ..progress import Watch
+
+Pair = tuple[Floats, Floats]
+#: The probability left below the lower limit and above the upper one; 0 leaves a side open.
+Tails = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Method:
+    """One way to make limits. To add one, subclass this and list it in `METHODS`."""
+
+    name: str
+    description: str
+
+    #: Methods of one group rest on the same idea, and are drawn in one colour.
+    group: ClassVar[str]
+    #: What users must be told whenever they see its limits.
+    caution: ClassVar[str] = ""
+    #: It covers so poorly that it is here only for comparison.
+    poor: ClassVar[bool] = False
+    resamples: ClassVar[bool] = False
+    #: Each resample needs its standard error too.
+    resamples_errors: ClassVar[bool] = False
+    #: It still gives limits when the estimate lies on a bound.
+    holds_on_bound: ClassVar[bool] = False
+
+    def obstacle(
+        self, structure: Structure, experiment: Experiment, target: Target | None = None
+    ) -> str | None:
+        """Why it does not apply here, with the remedy, or None if it does."""
+        return None
+
+    def limits(self, shared: "Limits", number: int, tails: Tails) -> Pair:
+        """Of the target with this number, for every fit."""
+        raise NotImplementedError
+
+
+class Limits:
+    """Limits for several targets, which share their standard errors and their resamples.
+
+    Every row of `estimates` must exist. A limit is NaN where the method breaks down.
+    """
+
+    def __init__(self, estimates: Estimates, targets: Sequence[Target]) -> None:
+        self.estimates, self.targets = estimates, targets
+        self.redrawn = np.zeros(len(estimates.points), dtype=np.int64)
+        self._resampled = np.empty((0, 0, 0))
+        self._ordered: dict[tuple[int, bool], Floats] = {}
+
+    def __call__(self, number: int, method: Method, tails: Tails) -> Pair:
+        """The lower and upper limits of target `number`."""
+        target = self.targets[number]
+        with np.errstate(all="ignore"):
+            if target.uses.size:
+                low, high = method.limits(self, number, tails)
+            else:  # it follows from known values alone
+                low = high = target.smooth(self.estimates.points)
+        least, most = (np.full_like(low, bound) for bound in target.bounds)
+        return target.finish(low) if tails[0] else least, target.finish(high) if tails[1] else most
+
+    def draw(
+        self, methods: Sequence[Method], resamples: int, rng: np.random.Generator, watch: Watch
+    ) -> None:
+        """Make the resamples that `methods` need, if any."""
+        if not any(method.resamples for method in methods):
+            return
+        own_errors = any(method.resamples_errors for method in methods)
+
+        def measure(fitted: Estimates, _: Observations) -> Floats:
+            # A draw with no estimate may have ended anywhere, and is about to be replaced.
+            points = np.where(fitted.exists[:, None], fitted.points, self.estimates.points[0])
+            columns = [target.smooth(points) for target in self.targets]
+            if own_errors:
+                columns += [standard_error(t, points, fitted.covariance) for t in self.targets]
+            return np.stack(columns, axis=1)
+
+        self._resampled, self.redrawn = resample(self.estimates, resamples, rng, measure, watch)
+
+    def resampled(self, number: int) -> Floats:
+        """The values of target `number`, by sample and resample."""
+        return self._resampled[:, :, number]
+
+    def ordered(self, number: int, studentized: bool = False) -> Floats:
+        """The same in order, or their distances from the estimate in their own standard errors."""
+        if (number, studentized) not in self._ordered:
+            values = self.resampled(number)
+            if studentized:
+                gap = values - self.targets[number].smooth(self.estimates.points)[:, None]
+                errors = self._resampled[:, :, len(self.targets) + number]
+                values = np.where(np.isinf(gap) | (gap == 0), gap, gap / errors)
+            self._ordered[number, studentized] = np.sort(values, axis=1)
+        return self._ordered[number, studentized]
+
+    def covariance(self, expected: bool) -> Floats:
+        """From the expected information, or the observed."""
+        return self._expected_covariance if expected else self.estimates.covariance
+
+    @cached_property
+    def _expected_covariance(self) -> Floats:
+        fits = self.estimates
+        structure, schemes = fits.structure, fits.experiment.schemes
+        if why_not_exact(structure, fits.experiment):
+            return fits.invert(expected_information(structure, schemes, fits.points))
+        return fits.invert(information_given_estimate(structure, schemes[0], fits.points))
+
+
+def link_error(target: Target, points: Floats, covariance: Floats) -> Floats:
+    """The standard error of the target's link, by the delta method."""
+    if not target.uses.size:
+        return np.zeros(len(points))
+    slope = target.link_gradient(points)
+    with np.errstate(invalid="ignore"):
+        block = covariance[:, target.uses[:, None], target.uses]
+        error = np.sqrt(np.maximum(np.einsum("bp,bpq,bq->b", slope, block, slope), 0))
+    return np.where(np.isposinf(target.smooth(points)), np.nan, error)
+
+
+def standard_error(target: Target, points: Floats, covariance: Floats) -> Floats:
+    return target.stretch(target.linked(points)) * link_error(target, points, covariance)
+
+
+def normal_deviates(tails: Tails) -> Floats:
+    return np.array([ndtri(tails[0]), -ndtri(tails[1])])
+
+
+def from_cores(target: Target, find: Callable[[Tails], Pair], tails: Tails) -> Pair:
+    """Limits from a way to `find` those of the target's core, which may run the other way."""
+    way = 1 if target.rises else -1
+    low, high = map(target.from_core, find(tails if way > 0 else (tails[1], tails[0]))[::way])
+    return low, high
