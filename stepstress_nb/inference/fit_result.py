@@ -1,7 +1,7 @@
 """The result of a fit: estimates, and intervals for anything that follows from them."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from threading import Event
@@ -19,7 +19,7 @@ from ..data.plan import Plan
 from ..data.sample import Sample
 from ..data.sizes import MAX_RESAMPLES
 from ..data.stresses import Stress
-from ..models.binding import Asked, bind, bind_all
+from ..models.binding import Quantities, QuantityLike, bind, bind_all
 from ..models.model import Model, describe
 from ..models.observations import Observations
 from ..models.quantities import reliability
@@ -34,8 +34,6 @@ from .likelihood.batch_fit import Estimates, condition_totals, has_closed_form
 from .progress import Progress, Watch
 from .results import Interval, Table, describe_limits
 from .tested import Tested
-
-Quantities = Asked | Iterable[Asked] | None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -99,13 +97,13 @@ class Fit(Shown):
         """What to keep in mind about every number from this fit."""
         return tuple(notes.fit_notes(self._estimates, self._tested))
 
-    def estimate(self, quantity: Asked) -> float:
+    def estimate(self, quantity: QuantityLike) -> float:
         """The estimate of a parameter, or of a quantity such as ``mean_life(step=1)``."""
         return self.model.value(quantity)
 
     def interval(
         self,
-        quantity: Asked,
+        quantity: QuantityLike,
         method: str | None = None,
         level: float = 0.95,
         *,
@@ -146,7 +144,7 @@ class Fit(Shown):
 
     def summary(
         self,
-        quantities: Quantities = None,
+        quantities: Quantities | None = None,
         *,
         method: str | None = None,
         level: float = 0.95,
@@ -210,7 +208,7 @@ class Fit(Shown):
 
     def resample(
         self,
-        quantities: Quantities = None,
+        quantities: Quantities | None = None,
         *,
         resamples: int = 1000,
         rng: Seed = None,

@@ -19,10 +19,12 @@ from .relations import Design
 from .structure import Course, Structure, require_whole
 from .target import Target
 
-Asked = str | Quantity
+#: A Quantity, or the name of a parameter.
+QuantityLike = str | Quantity
+Quantities = QuantityLike | Iterable[QuantityLike]
 
 
-def bind(structure: Structure, asked: Asked) -> Target:
+def bind(structure: Structure, asked: QuantityLike) -> Target:
     if isinstance(asked, Quantity):
         return _QUANTITIES[asked.kind](structure, asked)
     family, parameters = structure.family, structure.parameters
@@ -56,7 +58,7 @@ def bind(structure: Structure, asked: Asked) -> Target:
     )
 
 
-def as_list(asked: Asked | Iterable[Asked] | None, default: Iterable[Asked]) -> list[Asked]:
+def as_list(asked: Quantities | None, default: Iterable[QuantityLike]) -> list[QuantityLike]:
     """One quantity, several, or the default."""
     wanted = several(default if asked is None else asked)
     if not wanted:
@@ -64,7 +66,7 @@ def as_list(asked: Asked | Iterable[Asked] | None, default: Iterable[Asked]) -> 
     return wanted
 
 
-def bind_all(structure: Structure, asked: Asked | Iterable[Asked] | None) -> list[Target]:
+def bind_all(structure: Structure, asked: Quantities | None) -> list[Target]:
     return [bind(structure, quantity) for quantity in as_list(asked, structure.names)]
 
 

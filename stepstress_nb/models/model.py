@@ -18,7 +18,7 @@ from ..data.history import Times
 from ..data.plan import Plan, require_plan
 from ..data.sample import Sample
 from ..data.stresses import Stress, by_name
-from .binding import Asked, bind, bind_all, place_of
+from .binding import QuantityLike, bind, bind_all, place_of
 from .counts import chance_of_empty_step, expected_failures
 from .damage import Damage
 from .quantities import mean_life
@@ -149,7 +149,7 @@ class Model(Shown):
         """The first time by which `fraction` of the units have failed."""
         return checks.elementwise(fraction, "fraction", self._ppf)
 
-    def value(self, quantity: Asked) -> float:
+    def value(self, quantity: QuantityLike) -> float:
         """A parameter, or a quantity such as ``mean_life(step=1)``."""
         if isinstance(quantity, str) and quantity in self._params:
             return self._params[quantity]

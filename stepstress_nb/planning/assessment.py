@@ -14,11 +14,11 @@ from ..data.plan import Plan
 from ..inference.fit_result import Fit
 from ..inference.likelihood.information import expected_information
 from ..inference.results import Table, describe_limits, table_parts
-from ..models.binding import bind_all
+from ..models.binding import Quantities, bind_all
 from ..models.counts import has_chance_of_empty_step
 from ..models.model import Model
 from ..models.scheme import Scheme
-from .criteria import Criterion, Goal, gradients, variances
+from .criteria import Criterion, gradients, variances
 from .guesses import as_guess
 from .no_estimate import exact_chance
 
@@ -41,7 +41,7 @@ class Assessment:
     model: Model
     n: int
     level: float
-    _goal: Goal
+    _goal: Quantities
 
     @property
     def plan(self) -> Plan:
@@ -197,7 +197,7 @@ class Assessment:
 
 
 def assess_plan(
-    guess: Model | Fit, criterion: Goal = "D", *, n: int, level: float = 0.95
+    guess: Model | Fit, criterion: Quantities = "D", *, n: int, level: float = 0.95
 ) -> Assessment:
     """The failures, the information and the precision to expect of the guess's own plan.
 

@@ -11,16 +11,17 @@ from ..data.checks import Floats, Seed
 from ..inference.fit_result import Fit
 from ..inference.progress import Progress
 from ..inference.results import Table, describe_limits
+from ..models.binding import Quantities
 from ..models.model import Model
 from ..models.target import Target
 from ..studies.simulation import simulation_study
 from .assessment import assess_plan
-from .criteria import SCALE_WORDS, Goal
+from .criteria import SCALE_WORDS
 
 
 def check_plan(
     guess: Model | Fit,
-    criterion: Goal = "D",
+    criterion: Quantities = "D",
     *,
     n: int,
     level: float = 0.95,

@@ -1,22 +1,17 @@
 """What a plan should make small, and its value for many sets of change times at once."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from ..data.checks import Floats
 from ..data.errors import DataError
 from ..inference.likelihood.information import information_in
-from ..models.binding import Asked, as_list, bind_all
+from ..models.binding import Quantities, as_list, bind_all
 from ..models.counts import failures_seen
 from ..models.model import Model
 from ..models.scheme import Scheme
 from ..models.spans import Spans
 from ..models.target import Target
 from .guesses import anchors, life_gradients
-
-#: A quantity, several quantities, "D" or "A".
-Goal = Asked | Iterable[Asked]
 
 #: What a variance is the variance of, on each scale of a Target.
 SCALE_WORDS = {"log": "the log of ", "logit": "the log odds of ", "plain": ""}
@@ -35,14 +30,14 @@ class Criterion:
     A plan with no plain steps has no anchors, and takes the model's own parameters.
     """
 
-    def __init__(self, model: Model, goal: Goal) -> None:
+    def __init__(self, model: Model, goal: Quantities) -> None:
         self.model, structure = model, model._structure
         self.letter = goal if isinstance(goal, str) and goal in ("A", "D") else None
         self.asked = as_list(
             None if self.letter else goal,
             [n for n in structure.names if n not in structure.parameters.fixed],
         )
-        self.goal: Goal = self.letter or tuple(self.asked)
+        self.goal: Quantities = self.letter or tuple(self.asked)
         self.targets = bind_all(structure, self.asked)
         if not self.letter:
             self.gradients = gradients(model, self.targets)

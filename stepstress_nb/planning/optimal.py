@@ -15,10 +15,11 @@ from ..data.checks import Floats, show
 from ..data.errors import DataError
 from ..inference.fit_result import Fit
 from ..inference.results import Table
+from ..models.binding import Quantities
 from ..models.model import Model
 from ..models.scheme import Scheme
 from .assessment import Assessment, assess_plan
-from .criteria import Criterion, Goal
+from .criteria import Criterion
 from .degeneracy import degeneracies
 from .guesses import Within, alternatives, retimed
 from .search import Search
@@ -64,7 +65,7 @@ class OptimalPlan(Assessment):
 
 def optimal_plan(
     guess: Model | Fit,
-    criterion: Goal = "D",
+    criterion: Quantities = "D",
     n: int | None = None,
     *,
     min_failures: ArrayLike = 0,
@@ -128,7 +129,7 @@ def optimal_plan(
 
 
 def plan_efficiency(
-    guess: Model | Fit, criterion: Goal = "D", *, n: int, within: Within = 2
+    guess: Model | Fit, criterion: Quantities = "D", *, n: int, within: Within = 2
 ) -> pd.DataFrame:
     """How good the guess's own plan is if the guess is right, and if it is off.
 
@@ -225,7 +226,7 @@ def _changed(model: Model, changes: Floats) -> Model:
     return retimed(model, model.plan.replace(change_times=changes))
 
 
-def _criteria(models: dict[str, Model], goal: Goal) -> list[Criterion]:
+def _criteria(models: dict[str, Model], goal: Quantities) -> list[Criterion]:
     criteria = []
     for label, model in models.items():
         try:

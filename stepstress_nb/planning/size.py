@@ -15,7 +15,7 @@ from ..data.errors import DataError
 from ..data.plan import Plan
 from ..data.sizes import MAX_UNITS
 from ..inference.fit_result import Fit
-from ..models.binding import Asked
+from ..models.binding import QuantityLike
 from ..models.model import Model
 from .assessment import Assessment, assess_plan, normal_quantile
 from .criteria import Criterion
@@ -31,7 +31,7 @@ _MOST_INSPECTIONS = 500
 
 def units_needed(
     guess: Model | Fit,
-    quantity: Asked,
+    quantity: QuantityLike,
     *,
     factor: float | None = None,
     margin: float | None = None,
@@ -89,7 +89,7 @@ def units_needed(
 
 def length_needed(
     guess: Model | Fit,
-    quantity: Asked,
+    quantity: QuantityLike,
     *,
     n: int,
     factor: float | None = None,

@@ -14,7 +14,7 @@ from ..inference.fit import fit as fit_family
 from ..inference.fit_result import Fit
 from ..inference.life import Where, level_name, rank_families, relation_test
 from ..inference.results import HypothesisTest, describe_limits, table_parts
-from ..models.binding import Asked, bind
+from ..models.binding import QuantityLike, bind
 from ..models.families import FAMILIES
 from ..models.quantities import life_quantile
 from ..plots.analysis.life import prepare_life_stress, prepare_reliability
@@ -35,10 +35,10 @@ class Analysis(NamedTuple):
     fit: Fit
     confidence: Confidence
     where: Where
-    quantities: Sequence[Asked]
+    quantities: Sequence[QuantityLike]
 
     @property
-    def headline(self) -> Asked:
+    def headline(self) -> QuantityLike:
         """The B10 life if it is among the quantities, and otherwise the first of them."""
         usual = life_quantile(0.1, **self.where)
         return usual if usual in self.quantities else self.quantities[0]
@@ -128,7 +128,7 @@ def model_checks(report: Report, analysis: Analysis) -> None:
 
 
 def _limits(
-    report: Report, fit: Fit, quantities: Sequence[Asked], confidence: Confidence
+    report: Report, fit: Fit, quantities: Sequence[QuantityLike], confidence: Confidence
 ) -> pd.DataFrame:
     """Show estimates with their limits, and add what is said of each to the warnings."""
     table = _summary(fit, quantities, confidence)
@@ -143,7 +143,7 @@ def _limits(
     return table
 
 
-def _summary(fit: Fit, quantities: Sequence[Asked], confidence: Confidence) -> pd.DataFrame:
+def _summary(fit: Fit, quantities: Sequence[QuantityLike], confidence: Confidence) -> pd.DataFrame:
     """As `Fit.summary`, but one quantity's trouble with the method costs no row."""
     try:
         return pd.DataFrame(fit.summary(quantities, progress=False, **confidence._asdict()))

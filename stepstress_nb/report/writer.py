@@ -10,12 +10,12 @@ from ..data.checks import Seed
 from ..data.errors import DataError
 from ..data.files.saved import replace_file
 from ..data.sizes import MAX_RESAMPLES
-from ..inference.fit_result import Fit, Quantities, require_fit
+from ..inference.fit_result import Fit, require_fit
 from ..inference.intervals import methods
 from ..inference.intervals.bootstrap import require_enough
 from ..inference.life import life_at, use_level, usual_quantities
 from ..inference.progress import Progress, Watch
-from ..models.binding import as_list, bind_all
+from ..models.binding import Quantities, as_list, bind_all
 from ..plots.parts import Confidence
 from .page import Report
 from .sections import SECTIONS, Analysis
@@ -25,7 +25,7 @@ def write_report(
     fit: Fit,
     path: str | os.PathLike[str],
     *,
-    quantities: Quantities = None,
+    quantities: Quantities | None = None,
     step: int | None = None,
     stress: float | None = None,
     method: str | None = None,
@@ -75,7 +75,7 @@ def build_report(
     fit: Fit,
     confidence: Confidence,
     *,
-    quantities: Quantities = None,
+    quantities: Quantities | None = None,
     step: int | None = None,
     stress: float | None = None,
     title: str | None = None,

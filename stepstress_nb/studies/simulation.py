@@ -10,14 +10,14 @@ from ..data import checks
 from ..data.checks import Floats, Seed
 from ..data.errors import DataError, EstimationError
 from ..data.sizes import MAX_RESAMPLES, MAX_RUNS, MAX_UNITS
-from ..inference.fit_result import Fit, Quantities
+from ..inference.fit_result import Fit
 from ..inference.intervals.base import Limits, Method
 from ..inference.intervals.bootstrap import require_enough
 from ..inference.intervals.methods import choose, tails
 from ..inference.likelihood.batch_fit import estimate
 from ..inference.likelihood.resampling import chunk_rows
 from ..inference.progress import Progress, Watch
-from ..models.binding import Asked, as_list, bind_all
+from ..models.binding import Quantities, QuantityLike, as_list, bind_all
 from ..models.model import Model, require_model
 from ..models.sampling import Sampler
 from ..models.scheme import Experiment, Scheme
@@ -35,7 +35,7 @@ def simulation_study(
     truth: Model | Fit | Sequence[Model],
     n: int | Sequence[int],
     *,
-    quantities: Quantities = None,
+    quantities: Quantities | None = None,
     methods: str | Iterable[str] | None = None,
     levels: float | Iterable[float] = (0.95,),
     side: str = "both",
@@ -171,7 +171,7 @@ class _Job:
     truth: Model
     structure: Structure
     experiment: Experiment
-    quantities: list[Asked]
+    quantities: list[QuantityLike]
     methods: list[Method]
     tails: list[tuple[float, float]]
     resamples: int

@@ -18,14 +18,13 @@ from ...data.checks import Floats, show
 from ...data.display import Parts, Shown
 from ...data.errors import DataError
 from ...data.sample import Sample
-from ...models.binding import Asked, as_list, bind
+from ...models.binding import Quantities, QuantityLike, as_list, bind
 from ...models.families import Exponential, get_family
 from ...models.observations import Observations
 from ...models.quantities import Quantity
 from ...models.structure import Structure
 from ...models.target import Target
 from ..fit import Samples, prepare
-from ..fit_result import Quantities
 from ..intervals.methods import tails
 from ..likelihood.batch_fit import condition_totals
 from ..likelihood.loglik import Likelihood
@@ -106,17 +105,17 @@ class Posterior(Shown):
         """The posterior's (a, b) for each step, which can be the prior of a later test."""
         return tuple((law.a, law.b) for law in self._laws)
 
-    def estimate(self, quantity: Asked) -> float:
+    def estimate(self, quantity: QuantityLike) -> float:
         """The posterior mean, which is the Bayes estimate under squared error. It may be inf."""
         return self._moments(quantity)[0]
 
-    def risk(self, quantity: Asked) -> float:
+    def risk(self, quantity: QuantityLike) -> float:
         """The Bayes risk of `estimate`, which is the posterior variance. It may be inf."""
         return self._moments(quantity)[1]
 
     def interval(
         self,
-        quantity: Asked,
+        quantity: QuantityLike,
         method: str = "equal-tailed",
         level: float = 0.95,
         *,
@@ -134,7 +133,7 @@ class Posterior(Shown):
 
     def summary(
         self,
-        quantities: Quantities = None,
+        quantities: Quantities | None = None,
         *,
         method: str = "equal-tailed",
         level: float = 0.95,
@@ -156,7 +155,7 @@ class Posterior(Shown):
         title = f"{name} posterior: {method} {describe_limits(level, side)}"
         return Table.of(frame.rename_axis("quantity"), title)
 
-    def density(self, quantity: Asked, values: ArrayLike) -> pd.DataFrame:
+    def density(self, quantity: QuantityLike, values: ArrayLike) -> pd.DataFrame:
         """The "prior" and "posterior" density of a quantity at `values`, and the "likelihood".
 
         The likelihood is scaled to 1 at its highest among `values`.
@@ -174,7 +173,7 @@ class Posterior(Shown):
             curves[inside] = np.exp([before + stretch, shape, after + stretch]).T
         return pd.DataFrame(curves, pd.Index(at), pd.Index(["prior", "likelihood", "posterior"]))
 
-    def _bind(self, quantity: Asked) -> tuple[Target, GammaLaw]:
+    def _bind(self, quantity: QuantityLike) -> tuple[Target, GammaLaw]:
         target = bind(self._structure, quantity)
         if target.condition is None:
             raise DataError(
@@ -183,7 +182,7 @@ class Posterior(Shown):
             )
         return target, self._laws[target.condition]
 
-    def _moments(self, quantity: Asked) -> Moments:
+    def _moments(self, quantity: QuantityLike) -> Moments:
         target, law = self._bind(quantity)
         if target.whole:
             raise DataError(

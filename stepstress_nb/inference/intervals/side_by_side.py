@@ -10,9 +10,9 @@ import pandas as pd
 
 from ...data.checks import Seed
 from ...data.errors import EstimationError
-from ...models.binding import bind_all
+from ...models.binding import Quantities, bind_all
 from .. import notes
-from ..fit_result import Fit, Quantities
+from ..fit_result import Fit
 from ..progress import Progress, Watch
 from ..results import Interval
 from .base import Limits
@@ -51,7 +51,7 @@ class IntervalSet:
 
 def every_interval(
     fit: Fit,
-    quantities: Quantities,
+    quantities: Quantities | None,
     names: Sequence[str],
     levels: Sequence[float],
     *,

@@ -15,7 +15,7 @@ from ...inference.fit_result import Fit, require_fit
 from ...inference.intervals.methods import METHODS
 from ...inference.intervals.side_by_side import every_interval
 from ...inference.results import Interval
-from ...models.binding import Asked, bind
+from ...models.binding import QuantityLike, bind
 from .. import marks, style
 from ..ticks import few_ticks
 
@@ -166,7 +166,7 @@ def _edges(values: np.ndarray) -> np.ndarray:
 
 
 def likelihood_profile(
-    result: Fit, quantity: Asked, *, level: float = 0.95, ax: Axes | None = None
+    result: Fit, quantity: QuantityLike, *, level: float = 0.95, ax: Axes | None = None
 ) -> Axes:
     """Draw a quantity's profile log-likelihood, and the parabola of the same curvature at the peak.
 
@@ -209,14 +209,14 @@ def likelihood_profile(
 
 
 @lru_cache(maxsize=4)
-def _curves(result: Fit, quantity: Asked) -> Floats:
+def _curves(result: Fit, quantity: QuantityLike) -> Floats:
     """Each curve is traced by its own method's limits, at levels from 0 upwards."""
     limits = _limits(result, quantity, list(2 * ndtr(_DEVIATES) - 1))
     peak = np.full((len(_CURVES), 1), result.estimate(quantity))
     return np.hstack([limits[:, -2::-2], peak, limits[:, 1::2]])
 
 
-def _limits(result: Fit, quantity: Asked, levels: list[float]) -> Floats:
+def _limits(result: Fit, quantity: QuantityLike, levels: list[float]) -> Floats:
     """A row for each curve: low and high at the first level, then at the second, and so on."""
     found = every_interval(result, quantity, list(_CURVES), levels, resamples=0, rng=None)
     return np.array([list(each) for each in found._found]).reshape(len(_CURVES), -1)

@@ -11,7 +11,7 @@ from ...data.display import significant
 from ...data.errors import DataError
 from ...inference.bayes.posterior import Posterior
 from ...inference.bayes.priors import data_alone, prior_alone, require_posterior
-from ...models.binding import Asked
+from ...models.binding import QuantityLike
 from ...models.quantities import life_quantile, reliability
 from ...models.target import Target
 from .. import marks, style
@@ -28,7 +28,7 @@ _LEAST, _MOST = 1e-60, 1e60
 
 def posterior(
     post: Posterior,
-    quantity: Asked,
+    quantity: QuantityLike,
     *,
     method: str = "equal-tailed",
     level: float = 0.95,
@@ -146,7 +146,7 @@ def last_time(post: Posterior, step: int) -> float:
     return significant(min(median, _MOST), 2)
 
 
-def _spans(post: Posterior, quantity: Asked, interval: tuple[float, float]) -> Floats:
+def _spans(post: Posterior, quantity: QuantityLike, interval: tuple[float, float]) -> Floats:
     """Where the posterior lies; and the prior and the likelihood, unless they are vague."""
     low = min(post.interval(quantity, level=0.998, side="lower").low, interval[0])
     high = max(post.interval(quantity, level=0.993, side="upper").high, interval[1])
@@ -159,7 +159,7 @@ def _spans(post: Posterior, quantity: Asked, interval: tuple[float, float]) -> F
     return np.clip(spans, _LEAST, _MOST)
 
 
-def _axis_label(target: Target, quantity: Asked) -> str:
+def _axis_label(target: Target, quantity: QuantityLike) -> str:
     if not isinstance(quantity, str):
         return quantity_label(target.label, target.unit)
     symbol = quantity_label(quantity) if target.scale == "log" else f"$p_{{{quantity[1:]}}}$"

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ...data import checks
 from ...data.checks import Floats
 from ...data.errors import DataError
-from ...models.binding import Asked, bind
+from ...models.binding import QuantityLike, bind
 from ...studies.study import Study
 from .. import marks, style
 from ..ticks import few_ticks
@@ -18,7 +18,7 @@ _FARTHEST = 6
 
 
 def estimate_boxes(
-    studies: Study | Iterable[Study], quantity: Asked, *, ax: Axes | None = None
+    studies: Study | Iterable[Study], quantity: QuantityLike, *, ax: Axes | None = None
 ) -> Axes:
     """Draw a box plot of a quantity's estimates for each study, with the true value.
 
@@ -62,7 +62,7 @@ def estimate_boxes(
     return style.finish(ax, _title("Box plots", np.concatenate(values), low, high))
 
 
-def estimate_histogram(study: Study, quantity: Asked, *, ax: Axes | None = None) -> Axes:
+def estimate_histogram(study: Study, quantity: QuantityLike, *, ax: Axes | None = None) -> Axes:
     """Draw a histogram of a quantity's estimates, with their mean and the true value.
 
     Arguments are as in `estimate_boxes`, for one study.
@@ -86,7 +86,7 @@ def estimate_histogram(study: Study, quantity: Asked, *, ax: Axes | None = None)
     )
 
 
-def _estimates(study: Study, quantity: Asked) -> tuple[Floats, float, str]:
+def _estimates(study: Study, quantity: QuantityLike) -> tuple[Floats, float, str]:
     """Every run's estimate, the true value, and a label for their axis."""
     if not isinstance(study, Study):
         raise DataError(

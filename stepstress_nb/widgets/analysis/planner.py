@@ -14,10 +14,11 @@ from ...data.errors import DataError
 from ...data.plan import Plan
 from ...data.sizes import MAX_UNITS
 from ...inference.fit_result import Fit
+from ...models.binding import Quantities
 from ...models.model import Model
 from ...models.quantities import life_quantile, mean_life
 from ...planning.assessment import Assessment, assess_plan, percent
-from ...planning.criteria import Criterion, Goal
+from ...planning.criteria import Criterion
 from ...planning.guesses import anchor_values, as_guess, retimed, with_values
 from ...planning.optimal import OptimalPlan, optimal_plan, share_of_floor
 from ...planning.space import Space
@@ -51,7 +52,7 @@ class Planner(Panel):
     def __init__(
         self,
         model_or_fit: Model | Fit | None = None,
-        criterion: Goal | None = None,
+        criterion: Quantities | None = None,
         *,
         n: int | None = None,
         min_failures: float = 0,
@@ -144,15 +145,15 @@ def _example() -> Model:
     return with_values(rough, [1500, 200, 1.5])
 
 
-def _goals(guess: Model, criterion: Goal | None) -> dict[str, Goal]:
+def _goals(guess: Model, criterion: Quantities | None) -> dict[str, Quantities]:
     """The choices by their labels, with the first as the default."""
     plan = guess.plan
-    goals: list[Goal] = [] if criterion is None else [Criterion(guess, criterion).goal]
+    goals: list[Quantities] = [] if criterion is None else [Criterion(guess, criterion).goal]
     if guess.relation and plan.use_stress is not None:
         goals += [life_quantile(0.1), life_quantile(0.5), mean_life()]
     goals += ["D", "A", *(name for name in guess.params if name != "intercept")]
     letters = {"D": "All parameters (D-optimal)", "A": "All parameters (A-optimal)"}
-    found: dict[str, Goal] = {}
+    found: dict[str, Quantities] = {}
     for goal in goals:
         try:
             each = Criterion(guess, goal)

@@ -12,7 +12,7 @@ from ...inference.exact.scope import why_not_exact
 from ...inference.fit_result import Fit
 from ...inference.intervals.methods import METHODS
 from ...inference.results import Table
-from ...models.binding import Asked, bind
+from ...models.binding import QuantityLike, bind
 from ...plots import style
 from ...plots.parts import Confidence, Drawing
 from .. import base
@@ -85,8 +85,8 @@ def picture(prepare: Callable[..., Drawing], fit: Fit, chosen: Confidence, **opt
 
 
 def by_method(
-    fit: Fit, quantities: Sequence[Asked], method: str | None
-) -> dict[str | None, list[Asked]]:
+    fit: Fit, quantities: Sequence[QuantityLike], method: str | None
+) -> dict[str | None, list[QuantityLike]]:
     """The quantities under the method that serves each.
 
     Exact limits are of one step, so a mission or an acceleration factor falls back on profile.
@@ -94,14 +94,14 @@ def by_method(
     structure, schemes = fit._structure, fit._estimates.experiment
     exact = method and METHODS[method].group == "exact"
     exact = exact and not why_not_exact(structure, schemes)
-    groups: dict[str | None, list[Asked]] = {}
+    groups: dict[str | None, list[QuantityLike]] = {}
     for each in quantities:
         beyond = exact and why_not_exact(structure, schemes, bind(structure, each))
         groups.setdefault("profile" if beyond else method, []).append(each)
     return groups
 
 
-def limits(fit: Fit, quantities: Sequence[Asked], chosen: Confidence) -> Stage:
+def limits(fit: Fit, quantities: Sequence[QuantityLike], chosen: Confidence) -> Stage:
     """The stage that gives `Fit.summary` of the quantities, for the chosen settings."""
 
     def work(progress: Any, cancel: Event) -> pd.DataFrame:

@@ -15,9 +15,8 @@ from ...data.plan import Plan
 from ...data.sample import Sample
 from ...data.sizes import MAX_UNITS
 from ...inference.fit import Samples, as_samples
-from ...inference.fit_result import Quantities
 from ...inference.intervals.methods import METHODS
-from ...models.binding import Asked, as_list, bind
+from ...models.binding import Quantities, QuantityLike, as_list, bind
 from ...models.model import Model, require_model
 from ...models.structure import Structure
 from ..base import Slider, dropdown
@@ -35,7 +34,7 @@ def samples_or_example(sample: Samples | None) -> tuple[Sample, ...]:
     return as_samples(load_dataset("geometric_example") if sample is None else sample)
 
 
-def by_label(structure: Structure, quantities: Quantities) -> dict[str, Asked]:
+def by_label(structure: Structure, quantities: Quantities | None) -> dict[str, QuantityLike]:
     """The quantities, by default the parameters, under their names in tables."""
     return {bind(structure, each).label: each for each in as_list(quantities, structure.names)}
 

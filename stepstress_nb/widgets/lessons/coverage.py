@@ -14,9 +14,8 @@ from ...data.display import Parts
 from ...data.errors import DataError
 from ...data.sizes import MAX_RESAMPLES, MAX_RUNS
 from ...inference.exact.scope import why_not_exact
-from ...inference.fit_result import Quantities
 from ...inference.intervals.methods import METHODS
-from ...models.binding import Asked, bind_all
+from ...models.binding import Quantities, QuantityLike, bind_all
 from ...models.model import Model
 from ...models.scheme import Experiment
 from ...plots.lessons.coverage import (
@@ -46,7 +45,7 @@ _MOST_TALLIED_UNITS = 10_000
 _MOST_RESAMPLED_UNITS = 200
 
 
-def _applicable(model: Model, n: int, quantities: Iterable[Asked]) -> list[str]:
+def _applicable(model: Model, n: int, quantities: Iterable[QuantityLike]) -> list[str]:
     structure, schemes = model._structure, Experiment([model._scheme(n)])
     inexact = any(why_not_exact(structure, schemes, t) for t in bind_all(structure, quantities))
     return [name for name, each in METHODS.items() if not (inexact and each.group == "exact")]
@@ -75,7 +74,7 @@ class CoveragePanel(Panel):
     """
 
     def __init__(
-        self, model: Model | None = None, *, n: int = 20, quantities: Quantities = None
+        self, model: Model | None = None, *, n: int = 20, quantities: Quantities | None = None
     ) -> None:
         self._model = model = choices.model_or_example(model)
         self._quantities = choices.by_label(model._structure, quantities)
@@ -176,7 +175,7 @@ class StudyPanel(JobPanel):
         model: Model | None = None,
         *,
         n: int = 20,
-        quantities: Quantities = None,
+        quantities: Quantities | None = None,
         methods: Iterable[str] | None = None,
         runs: int = 1000,
         resamples: int = 1000,

@@ -11,18 +11,18 @@ from ...data.display import Parts, with_unit
 from ...data.sizes import MAX_RESAMPLES
 from ...inference import notes
 from ...inference.fit import Samples, fit
-from ...inference.fit_result import Fit, Quantities
+from ...inference.fit_result import Fit
 from ...inference.intervals.methods import METHODS
 from ...inference.intervals.side_by_side import IntervalSet, every_interval
 from ...inference.results import Interval, Table, table_parts
-from ...models.binding import Asked, bind
+from ...models.binding import Quantities, QuantityLike, bind
 from ...models.model import describe
 from ...plots.analysis.intervals import bootstrap, intervals, likelihood_profile
 from ..base import Canvas, JobPanel, Panel, Slider, Values, dropdown, level, seed
 from . import choices
 
 
-def _table(result: Fit, quantity: Asked, found: dict[str, Interval], *more: str) -> Parts:
+def _table(result: Fit, quantity: QuantityLike, found: dict[str, Interval], *more: str) -> Parts:
     """One quantity's intervals by method, with all that must be said about them."""
     structure, methods = result._structure, [METHODS[name] for name in found]
     target = bind(structure, quantity)
@@ -61,7 +61,7 @@ class WaldPanel(Panel):
         family: str = "geometric",
         *,
         relation: str | None = None,
-        quantities: Quantities = None,
+        quantities: Quantities | None = None,
     ) -> None:
         self._fit = fit(choices.samples_or_example(sample), family, relation=relation)
         self._quantities = choices.by_label(self._fit._structure, quantities)
@@ -96,7 +96,7 @@ class _SamplePanel(JobPanel):
         family: str = "geometric",
         *,
         relation: str | None = None,
-        quantities: Quantities = None,
+        quantities: Quantities | None = None,
         resamples: int = 1000,
     ) -> None:
         self._fit = fit(choices.samples_or_example(sample), family, relation=relation)
