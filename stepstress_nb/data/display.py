@@ -71,3 +71,8 @@ class Shown:
 
     def _repr_html_(self) -> str:
         return as_html(*self._parts())
+
+
+def parts_of(shown: Shown) -> Parts:
+    """The title, the table and the notes with which a result prints."""
+    return shown._parts()

@@ -10,7 +10,7 @@ from scipy.special import chdtrc
 from ..data.checks import Floats
 from ..data.errors import EstimationError
 from ..data.sample import Sample
-from ..models.binding import place_of
+from ..models.binding import QuantityLike, bind, place_of
 from ..models.damage import Damage
 from ..models.families import FAMILIES
 from ..models.quantities import (
@@ -25,6 +25,7 @@ from .diagnostics.nonparametric import kaplan_meier
 from .diagnostics.residuals import residuals
 from .fit import fit
 from .fit_result import Fit
+from .notes import extrapolation
 from .results import HypothesisTest
 
 #: The `step` or the `stress` of a quantity, as keyword arguments.
@@ -54,6 +55,11 @@ def use_level(result: Fit, step: int | None = None, stress: float | None = None)
 def level_name(result: Fit, where: Where) -> str:
     """Such as "at 2 V" or "in step 1"."""
     return place_of(result._structure, where.get("step"), where.get("stress")).words
+
+
+def extrapolation_note(result: Fit, quantity: QuantityLike) -> str:
+    """What to say if the quantity is of a stress beyond those tested, or else nothing."""
+    return extrapolation(result._structure, result._tested, bind(result._structure, quantity))
 
 
 def life_at(result: Fit, where: Where) -> Damage:

@@ -1,6 +1,7 @@
 """What follows from the exact distribution: counts of any family, tails, and the normal curve."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ...data import checks
 from ...data.checks import Floats
 from ...data.errors import DataError
 from ...data.plan import Plan
+from ...data.sample import Sample
 from ...models.binding import bind
 from ...models.model import Model, require_model
 from ..fit import Samples, fit
@@ -90,3 +92,32 @@ def upper_tails(result: Fit, step: int, means: Sequence[float] | Floats) -> Floa
     """For each trial mean, the chance of an estimate above the one that was observed."""
     observed = result.params[f"theta{step}"]
     return np.array([trial_law(result, step, mean).sf(observed, step=step) for mean in means])
+
+
+def step_mean(law: ExactDistribution, step: int) -> float:
+    """The true mean of a step, counted from 1."""
+    return float(law._means[law._index(step)])
+
+
+def bulk(law: ExactDistribution, step: int, below: float, above: float) -> tuple[float, float]:
+    """Rough quantiles, for a view. Two coarse grids cost far less than `ppf`."""
+    least, most = law._span(step - 1)
+    low, high = max(least, min(most, law._means[step - 1]) * 1e-4), most
+    for _ in range(2):
+        x = np.geomspace(low, high, 24)
+        first, last = np.searchsorted(law.cdf(x, step=step), [below, above])
+        low, high = x[max(first - 1, 0)], x[min(last, x.size - 1)]
+    return low, high
+
+
+@lru_cache(maxsize=4)
+def tail_view(samples: tuple[Sample, ...], family: str, step: int) -> tuple[Fit, Floats, Floats]:
+    """The fit, means that reach past the limits at the usual levels, and the tail at each."""
+    result = exact_fit(samples, family, step)
+    row = result.summary(f"theta{step}", method="exact", level=0.998).iloc[0]
+    low = row["low"] if row["low"] < row["estimate"] else row["estimate"] / 10
+    high = min(row["high"], 30 * row["estimate"])
+    # At a geometric mean of exactly 1, no unit would reach the next step.
+    low = max(low, 1.001 * result._structure.family.least_scale)
+    means = np.geomspace(low, max(high, 1.001 * low), 61)
+    return result, means, upper_tails(result, step, means)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...data.checks import Seed
 from ...data.errors import EstimationError
-from ...models.binding import Quantities, bind_all
+from ...models.binding import Quantities, QuantityLike, bind_all
 from .. import notes
 from ..fit_result import Fit
 from ..progress import Progress, Watch
@@ -44,9 +44,19 @@ class IntervalSet:
     def __repr__(self) -> str:
         return repr(self.intervals.drop(columns="note"))
 
-    def _of(self, quantity: str, level: float) -> dict[str, Interval]:
-        wanted = (each for each in self._found if (each.quantity, each.level) == (quantity, level))
-        return {each.method: each for each in wanted}
+
+def by_method(found: IntervalSet, quantity: str, level: float) -> dict[str, Interval]:
+    """The intervals of one quantity, given by its label, at one level."""
+    wanted = (each for each in found._found if (each.quantity, each.level) == (quantity, level))
+    return {each.method: each for each in wanted}
+
+
+def intervals_by(
+    fit: Fit, quantity: QuantityLike, names: Sequence[str], level: float
+) -> dict[str, Interval]:
+    """One quantity's intervals, by methods that need no resampling."""
+    found = every_interval(fit, quantity, names, [level], resamples=0, rng=None)
+    return {each.method: each for each in found._found}
 
 
 def every_interval(

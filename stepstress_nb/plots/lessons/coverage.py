@@ -7,8 +7,7 @@ from matplotlib.axis import Axis
 from scipy.stats import binom
 
 from ...data.checks import show
-from ...data.errors import DataError
-from ...models.binding import bind
+from ...studies.runs import methods_table, runs_of, runs_with_estimate, unit_of
 from ...studies.study import Study
 from .. import marks, style
 from ..ticks import few_ticks
@@ -35,8 +34,8 @@ def interval_tally(
     ax
         Where to draw. By default, on a new figure.
     """
-    (quantity, _, _), low, high, covers = _runs(study, quantity, method, level)
-    truth, ax = study._true_values[study._labels.index(quantity)], style.axes(ax)
+    quantity, _, truth, low, high, covers = runs_of(study, quantity, method, level)
+    ax = style.axes(ax)
     hits, runs = int(covers.sum()), np.arange(1, covers.size + 1)
     words = f"{hits:,} of {covers.size:,} intervals hold the true value"
     low, high, covers, runs = (each[-_MOST_SHOWN:] for each in (low, high, covers, runs))
@@ -53,7 +52,7 @@ def interval_tally(
                 ax.plot(at, [edge] * at.size, arrow, color=colour, markersize=3.5, clip_on=False)
     ax.axhline(truth, color=style.DATA, linewidth=1.2, label="True value")
     ax.set(xlim=(runs[0] - 1, max(runs[-1], _MOST_SHOWN) + 1), ylim=(bottom, top))
-    ax.set(xlabel="Experiment", ylabel=marks.quantity_label(quantity, _unit(study, quantity)))
+    ax.set(xlabel="Experiment", ylabel=marks.quantity_label(quantity, unit_of(study, quantity)))
     few_ticks(ax.xaxis, whole=True)
     return style.finish(ax, words)
 
@@ -80,7 +79,7 @@ def running_coverage(
 
     The band shows where a method that keeps its level would be, 19 times in 20, at each count.
     """
-    (_, _, level), _, _, covers = _runs(study, quantity, method, level)
+    _, level, *_, covers = runs_of(study, quantity, method, level)
     ax, last = style.axes(ax), max(covers.size, _MOST_SHOWN)
     runs = np.unique(np.linspace(1, last, 300).round().astype(int))
     band = np.array(binom.interval(0.95, runs, level)) / runs
@@ -103,7 +102,7 @@ def coverage_by_method(
 
     Arguments are as in `interval_tally`.
     """
-    table, ax = _methods(study, quantity, level), style.axes(ax)
+    table, ax = methods_table(study, quantity, level), style.axes(ax)
     level, shares, errors = table["level"].iloc[0], table["coverage"], 2 * table["coverage_se"]
     ax.axvline(level, label="Nominal level", **style.RULE)
     for row, (name, share, error) in enumerate(zip(table["method"], shares, errors, strict=True)):
@@ -112,7 +111,7 @@ def coverage_by_method(
     marks.rows(ax, list(table["method"]))
     ax.set(xlim=_coverage_limits(table), xlabel="Coverage")
     _percent(ax.xaxis)
-    return style.finish(ax, f"{show(100 * level)}% level, {len(study._values):,} runs")
+    return style.finish(ax, f"{show(100 * level)}% level, {runs_with_estimate(study):,} runs")
 
 
 def coverage_against_width(
@@ -123,7 +122,7 @@ def coverage_against_width(
     The median, unlike the mean, exists when some intervals are unbounded. Where it too is
     infinite, an arrow stands at the right edge. Arguments are as in `interval_tally`.
     """
-    table, ax = _methods(study, quantity, level), style.axes(ax)
+    table, ax = methods_table(study, quantity, level), style.axes(ax)
     quantity, level = table.iloc[0][["quantity", "level"]]
     left, right = marks.padded(table["median_width"], 0.12)
     ax.axhline(level, label="Nominal level", **style.RULE)
@@ -132,7 +131,7 @@ def coverage_against_width(
         look |= {"markersize": 8, "markeredgecolor": "white", "markeredgewidth": 0.6}
         ax.plot(min(width, right), share, linestyle="", label=name, clip_on=False, **look)
     ax.set(xlim=(max(left, 0), right), ylim=_coverage_limits(table), ylabel="Coverage")
-    ax.set_xlabel(style.label("Median width", _unit(study, quantity)))
+    ax.set_xlabel(style.label("Median width", unit_of(study, quantity)))
     few_ticks(ax.xaxis)
     _percent(ax.yaxis)
     return style.finish(ax)
@@ -146,41 +145,3 @@ def _percent(axis: Axis) -> None:
 def _coverage_limits(table: pd.DataFrame) -> tuple[float, float]:
     least = min((table["coverage"] - 2 * table["coverage_se"]).min(), table["level"].iloc[0] - 0.05)
     return least - 0.02, 1.005
-
-
-def _unit(study: Study, quantity: str) -> str:
-    """A study keeps only the labels of its quantities."""
-    if quantity in study.truth.params:
-        return bind(study.truth._structure, quantity).unit
-    return (study.truth.plan.time_unit or "") if " life " in quantity else ""
-
-
-def _chosen(study: Study, *wanted: object) -> tuple[int, int, int]:
-    """The positions of a quantity, a method and a level in a study."""
-    if not isinstance(study, Study) or not study._methods:
-        raise DataError("A result of simulation_study, with at least one method, is needed here.")
-    options: list[list] = [study._labels, [each.name for each in study._methods], study._levels]
-    found = []
-    for noun, value, known in zip(("quantity", "method", "level"), wanted, options, strict=True):
-        if value is not None and value not in known:
-            listed = ", ".join(map(str, known))
-            raise DataError(f"This study has no {noun} {value!r}. Choose from: {listed}.")
-        found.append(0 if value is None else known.index(value))
-    return found[0], found[1], found[2]
-
-
-def _methods(study: Study, quantity: str | None, level: float | None) -> pd.DataFrame:
-    number, _, at = _chosen(study, quantity, None, level)
-    table = study.intervals
-    wanted = (table["quantity"] == study._labels[number]) & (table["level"] == study._levels[at])
-    return table[wanted]
-
-
-def _runs(
-    study: Study, quantity: str | None, method: str | None, level: float | None
-) -> tuple[tuple[str, str, float], np.ndarray, np.ndarray, np.ndarray]:
-    where = _chosen(study, quantity, method, level)
-    column = np.ravel_multi_index(where, study._limits.shape[1:4])
-    low, high, covers = (each[:, column] for each in study._outcomes())
-    key = study._labels[where[0]], study._methods[where[1]].name, study._levels[where[2]]
-    return key, low, high, covers

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from ...data import checks
 from ...data.checks import Floats
 from ...data.errors import DataError
-from ...models.binding import QuantityLike, bind
+from ...models.about import wording
+from ...models.binding import QuantityLike
 from ...studies.study import Study
 from .. import marks, style
 from ..ticks import few_ticks
@@ -92,7 +93,7 @@ def _estimates(study: Study, quantity: QuantityLike) -> tuple[Floats, float, str
         raise DataError(
             f"A study is needed here, not {type(study).__name__}. Make one with simulation_study."
         )
-    target, table = bind(study.truth._structure, quantity), study.run_estimates
+    target, table = wording(study.truth, quantity), study.run_estimates
     values = table[checks.choice(target.label, "estimate of", list(table))].to_numpy()
     if not np.isfinite([*values, truth := study.truth.value(quantity)]).all():
         raise DataError(f"The {target.label} is infinite in some tests. Draw a life quantile.")

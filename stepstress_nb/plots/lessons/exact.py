@@ -13,10 +13,12 @@ from ...data.checks import Floats, Ints
 from ...data.sample import Sample
 from ...inference.exact.distribution import ExactDistribution
 from ...inference.exact.sampling_laws import (
-    exact_fit,
+    bulk,
     law_of_counts,
     normal_error,
     require_law,
+    step_mean,
+    tail_view,
     trial_law,
     upper_tails,
 )
@@ -60,8 +62,7 @@ def estimator_distribution(
     >>> model = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
     >>> ax = ss.plots.estimator_distribution(ss.exact_distribution(model, 20), step=2)
     """
-    step = require_law(law)._index(step) + 1
-    mean = law._means[step - 1]
+    mean, step = step_mean(require_law(law), step), int(step)
     x, exact, error = _curve(law, step)
     with np.errstate(divide="ignore", invalid="ignore"):
         normal = np.nan_to_num(ndtr((x - mean) / error), nan=1.0)
@@ -91,23 +92,12 @@ def estimator_distribution(
 @lru_cache(maxsize=2)
 def _curve(law: ExactDistribution, step: int) -> tuple[Floats, Floats, float]:
     """Three points to a bin over nearly all of the law, the cdf at each, and the normal's sd."""
-    error, mean = normal_error(law, step), law._means[step - 1]
-    low, high = _bulk(law, step, 0.001, 0.99)
+    error, mean = normal_error(law, step), step_mean(law, step)
+    low, high = bulk(law, step, 0.001, 0.99)
     if error < mean:
         low, high = min(low, max(mean - 3 * error, 0)), max(high, mean + 3 * error)
     x = np.linspace(*marks.padded([low, high], 0.02), 3 * _BINS + 1)
     return x, law.cdf(x, step=step), error
-
-
-def _bulk(law: ExactDistribution, step: int, below: float, above: float) -> tuple[float, float]:
-    """Rough quantiles, for a view. Two coarse grids cost far less than `ppf`."""
-    least, most = law._span(step - 1)
-    low, high = max(least, min(most, law._means[step - 1]) * 1e-4), most
-    for _ in range(2):
-        x = np.geomspace(low, high, 24)
-        first, last = np.searchsorted(law.cdf(x, step=step), [below, above])
-        low, high = x[max(first - 1, 0)], x[min(last, x.size - 1)]
-    return low, high
 
 
 def _estimate_label(law: ExactDistribution, step: int) -> str:
@@ -153,8 +143,8 @@ def exact_tail(
 @lru_cache(maxsize=4)
 def _estimates_in_view(result: Fit, step: int, least: float, most: float) -> tuple[float, float]:
     observed = result.params[f"theta{step}"]
-    low = _bulk(trial_law(result, step, least), step, 0.01, 0.5)[0]
-    high = _bulk(trial_law(result, step, most), step, 0.5, 0.8)[1]
+    low = bulk(trial_law(result, step, least), step, 0.01, 0.5)[0]
+    high = bulk(trial_law(result, step, most), step, 0.5, 0.8)[1]
     return marks.padded([min(low, observed), min(max(high, observed), 4 * observed)], 0.01)
 
 
@@ -187,19 +177,6 @@ def tail_curve(
     ax.set(xlim=span, ylim=(-0.02, 1.02), ylabel="Tail")
     ax.set_xlabel(style.label(rf"Supposed mean, $\theta_{step}$", result.sample.plan.time_unit))
     return style.finish(ax)
-
-
-@lru_cache(maxsize=4)
-def tail_view(samples: tuple[Sample, ...], family: str, step: int) -> tuple[Fit, Floats, Floats]:
-    """The fit, means that reach past the limits at the usual levels, and the tail at each."""
-    result = exact_fit(samples, family, step)
-    row = result.summary(f"theta{step}", method="exact", level=0.998).iloc[0]
-    low = row["low"] if row["low"] < row["estimate"] else row["estimate"] / 10
-    high = min(row["high"], 30 * row["estimate"])
-    # At a geometric mean of exactly 1, no unit would reach the next step.
-    low = max(low, 1.001 * result._structure.family.least_scale)
-    means = np.geomspace(low, max(high, 1.001 * low), 61)
-    return result, means, upper_tails(result, step, means)
 
 
 def joint_counts(model: Model, n: int, *, ax: Axes | None = None) -> Axes:

@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ...data import checks
-from ...data.checks import Floats
 from ...data.errors import DataError
+from ...models.about import axis_unit
+from ...models.held import failed_at_step, with_exponential
 from ...models.model import Model, require_model
-from ...models.quantities import mean_life
 from ...studies.inversion import from_uniforms
 from .. import marks, style
 from ..analysis.curves import cdf, per_time, view_end
@@ -20,7 +20,7 @@ _POINTS = 160
 def exposure(model: Model, *, ax: Axes | None = None) -> Axes:
     """Draw each step's cdf at constant stress, and the route that a unit takes across them.
 
-    At a change the unit moves level to the next curve, where it arrives at its equivalent age.
+    At a change the unit moves across to the next curve, where it arrives at its equivalent age.
     Laid end to end, the thick pieces are the curve that `cdf` draws. For geometric lives the
     curves are drawn smoothly through the whole cycles.
 
@@ -31,36 +31,30 @@ def exposure(model: Model, *, ax: Axes | None = None) -> Axes:
     ax
         Where to draw. By default, on a new figure.
     """
-    plan, steps = require_model(model).plan, model._damage
+    plan = require_model(model).plan
     starts = model.equivalent_ages
     ends = starts + np.diff([*plan.starts, view_end(model)])
     if not ends.max() < 1e300:
         raise DataError("An equivalent age is too large to draw. Bring the steps' lives closer.")
     until = max(ends.max(), view_end(model))
 
-    def failed(step: int, ages: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            total = steps.family.cumulative_hazard(
-                ages * steps.rate[0, 0, step], steps.form_in(np.array([[step]]))[0, 0]
-            )
-        return -np.expm1(-total)
-
     ax, moves = style.axes(ax), []
     whole = 2 * until * np.linspace(0, 1, _POINTS) ** 2
     for step in range(plan.steps):
         look = style.step_look(step, plan.steps)
-        ax.plot(whole, failed(step, whole), color=look["color"], linewidth=1, alpha=0.6)
+        ax.plot(
+            whole, failed_at_step(model, step, whole), color=look["color"], linewidth=1, alpha=0.6
+        )
         ages = starts[step] + (ends[step] - starts[step]) * np.linspace(0, 1, _POINTS) ** 2
-        ax.plot(ages, fractions := failed(step, ages), linewidth=3, **look)
+        ax.plot(ages, fractions := failed_at_step(model, step, ages), linewidth=3, **look)
         if step:
-            level = fractions[0]
-            moves += [(ends[step - 1], level), (ages[0], level), (ages[0], 0), (np.nan, np.nan)]
+            height = fractions[0]
+            moves += [(ends[step - 1], height), (ages[0], height), (ages[0], 0), (np.nan, np.nan)]
     if moves:
         x, y = np.transpose(moves)
         ax.plot(x, y, ":", color=style.DATA, linewidth=1.2, label="Same fraction failed")
         ax.plot(x[2::4], y[2::4], "^", **style.ON_AXIS, label="Equivalent age, s")
-    cycles = "cycles" if steps.family.discrete else None
-    time_axis(ax, style.label("Age at one constant stress", plan.time_unit or cycles), until)
+    time_axis(ax, style.label("Age at one constant stress", axis_unit(model)), until)
     return style.finish(ax, ylim=(0, 1.02), ylabel="Fraction failed")
 
 
@@ -89,16 +83,6 @@ def ageing(model: Model, *, curve: str = "hazard", step: int = 1, ax: Axes | Non
     seen = (times > until / 50) & (times <= until)
     ax.set_ylim(0, 1.12 * max(own[seen].max(), plain[0]))
     return style.finish(ax, ylabel=per_time(curve.capitalize(), model))
-
-
-def with_exponential(model: Model) -> tuple[Model, Model]:
-    """A life at constant stress, and the exponential one with the same mean."""
-    if model._structure.family.discrete:
-        raise DataError("Geometric units do not age. Use a continuous family.")
-    mean = model.value(mean_life(step=1))
-    if not mean < 1e300:
-        raise DataError(f"This {model.family} life has no finite mean to match. Change its shape.")
-    return model, Model("exponential", model.plan, theta1=mean)
 
 
 def inversion(model: Model, uniforms: ArrayLike, *, ax: Axes | None = None) -> Axes:

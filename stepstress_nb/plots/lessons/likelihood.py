@@ -1,7 +1,6 @@
 """The likelihood as a map, Newton's steps up it, and the test of a ratio."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -11,25 +10,28 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
-from scipy.special import chdtri
 
 from ...data import checks
 from ...data.checks import Floats
-from ...data.errors import DataError, EstimationError
+from ...data.errors import DataError
 from ...data.sample import Sample
 from ...inference.diagnostics.nonparametric import kaplan_meier
-from ...inference.fit import Samples, as_samples, fit, ratio_test
+from ...inference.fit import Samples, as_samples
 from ...inference.fit_result import Fit, require_fit
-from ...inference.likelihood.surface import log_likelihood
-from ...models.binding import bind_all
+from ...inference.likelihood.views import (
+    Span,
+    critical_value,
+    drop_grid,
+    ratio_tested,
+    ratio_view,
+    surface_view,
+    tied_fit,
+)
+from ...models.about import checked_point, wording
 from .. import marks, style
 from ..ticks import few_ticks, log_axis
 
-Span = tuple[float, float]
-
 _REGIONS = {0.5: "#5FA8D3", 0.95: "#A9D3EC", 0.99: "#DCEEF8"}
-# The grid is as fine as this many terms of the likelihood allow.
-_MOST_TERMS = 30_000_000
 # Smaller gaps than this are rounding error.
 _LEAST_GAP = 1e-12
 
@@ -70,12 +72,13 @@ def likelihood_surface(
     >>> ax = ss.plots.likelihood_surface(solar, "lindley", path=path)
     """
     result, spans = surface_view(as_samples(sample), family, relation)
-    names, targets = list(result.params), bind_all(result._structure, None)
-    tried = None if point is None else list(result._structure.parameters.checked(point).values())
+    names = list(result.params)
+    targets = [wording(result, name) for name in names]
+    tried = None if point is None else checked_point(result, point)
     if path is not None and not (isinstance(path, pd.DataFrame) and set(names) <= set(path)):
         raise DataError(f"path must be a result of newton_path, with columns {', '.join(names)}.")
     steps = None if path is None else path[names].to_numpy(dtype=float)
-    tied = None if ratio is None else fit(result.samples, family, relation=relation, ratio=ratio)
+    tied = None if ratio is None else tied_fit(result, ratio)
     extra = np.vstack([np.empty((0, 2)), *(each for each in (tried, steps) if each is not None)])
     spans = tuple(
         _holding(span, values, target.least)
@@ -109,28 +112,6 @@ def likelihood_surface(
     return style.finish(ax, xlim=spans[0], ylim=spans[1])
 
 
-@lru_cache(maxsize=4)
-def surface_view(
-    samples: tuple[Sample, ...], family: str, relation: str | None
-) -> tuple[Fit, tuple[Span, ...]]:
-    """The fit, and for each parameter a range that holds the shaded regions."""
-    result = fit(samples, family, relation=relation)
-    if len(result.params) != 2:
-        raise DataError(
-            f"A likelihood surface needs two parameters, and this model has {len(result.params)}: "
-            f"{', '.join(result.params)}. Use geometric, exponential or Lindley lives with two "
-            'steps or a relation, or fit.interval(method="profile") for one parameter at a time.'
-        )
-    spans = []
-    for row in result.summary(method="profile", level=0.9995).itertuples():
-        # Where the data set no limit, any wide range will do.
-        reach = 100 * abs(row.estimate) + 1
-        low = row.low if np.isfinite(row.low) else row.estimate - reach
-        high = row.high if np.isfinite(row.high) else row.estimate + reach
-        spans.append((low if low or row.Index in ("intercept", "slope") else high / 1e4, high))
-    return result, tuple(spans)
-
-
 def _holding(span: Span, values: Floats, least: float) -> Span:
     """Grow in coarse jumps, so that a point that is dragged seldom needs a new grid."""
     (low, high), values = span, values[np.isfinite(values)]
@@ -150,24 +131,11 @@ def _is_wide(span: Span, result: Fit) -> bool:
 @lru_cache(maxsize=4)
 def _contours(result: Fit, spans: tuple[Span, ...]) -> tuple[list[Path], Path]:
     """The outlines of the shaded regions, and the lines beyond, kept for the next picture."""
-    x, y, drop = _grid(result, spans)
+    x, y, drop = drop_grid(result, spans)
     scratch = Figure().add_subplot()
-    edges = np.array([0, *(chdtri(2, 1 - level) / 2 for level in _REGIONS)])
+    edges = np.array([0, *(critical_value(2, level) / 2 for level in _REGIONS)])
     lines = scratch.contour(x, y, drop, edges[-1] * 2.0 ** np.arange(1, 12)).get_paths()
     return list(scratch.contourf(x, y, drop, edges).get_paths()), Path.make_compound_path(*lines)
-
-
-def _grid(result: Fit, spans: tuple[Span, ...]) -> tuple[Floats, Floats, Floats]:
-    """The parameters' values, and how far below its maximum the log-likelihood is at each pair."""
-    relation, terms = result.model.relation, sum(each.times.size for each in result.samples)
-    # The intercept and slope of a relation lie along a narrow ridge.
-    size = int(np.clip(np.sqrt(_MOST_TERMS / terms), 25, 241 if relation else 71))
-    x, y = ((np.linspace if relation else np.geomspace)(*span, size) for span in spans)
-    params = dict(zip(result.params, (x[None], y[:, None]), strict=True))
-    with np.errstate(all="ignore"):
-        values = log_likelihood(result.samples, result.model.family, relation=relation, **params)
-    drop = np.nan_to_num(result.loglik - values, nan=1e5).clip(1e-12, 1e5)
-    return x, y, drop
 
 
 def add_observed(ax: Axes, sample: Sample) -> None:
@@ -201,8 +169,8 @@ def ratio_curve(
     """
     level = checks.probability(level, "level")
     ratios, statistics, freedom = ratio_view(as_samples(sample), family)
-    test = None if ratio is None else ratio_test(sample, family, ratio=ratio)
-    ax, critical = style.axes(ax), chdtri(freedom, 1 - level)
+    test = None if ratio is None else ratio_tested(as_samples(sample), family, ratio)
+    ax, critical = style.axes(ax), critical_value(freedom, level)
     ax.plot(ratios, statistics, color=style.FIT, linewidth=2, label="Statistic")
     ax.axhline(critical, label="Rejected above", **style.RULE)
     span, top = [ratios[0], ratios[-1]], max(critical, np.nanmax(statistics))
@@ -214,22 +182,6 @@ def ratio_curve(
     log_axis(ax.xaxis, *span)
     ax.set(xlim=span, ylim=(0, 1.05 * top), xlabel=r"Ratio, $\lambda$")
     return style.finish(ax, ylabel="Likelihood-ratio statistic, $D$")
-
-
-@lru_cache(maxsize=4)
-def ratio_view(samples: tuple[Sample, ...], family: str) -> tuple[Floats, Floats, int]:
-    """Ratios around the best one, the test's statistic at each, and its degrees of freedom."""
-    free, tied = fit(samples, family), fit(samples, family, ratio=1)
-    scales = [free.params[name] for name in tied._structure.parameters.scale_names]
-    freedom = len(scales) - 1
-    centre = np.log(scales[-1] / scales[0]) / freedom
-    reach = 3.5 * np.sqrt(2 / freedom / np.sum([each.failures for each in samples], 0).mean())
-    ratios = np.exp(centre + reach * np.linspace(-1, 1, 41))
-    statistics = np.full(ratios.size, np.nan)
-    for index, ratio in enumerate(ratios):
-        with suppress(EstimationError):
-            statistics[index] = ratio_test(samples, family, ratio=ratio).statistic
-    return ratios, statistics, freedom
 
 
 def newton_progress(result: Fit, path: pd.DataFrame, *, ax: Axes | None = None) -> Axes:

@@ -16,7 +16,7 @@ def time_unit_effect(
 ) -> Axes:
     """Draw a step's fitted mean life against the size of the unit in which times are counted.
 
-    Both axes are in the sample's own unit. Every family but Lindley gives a level line.
+    Both axes are in the sample's own unit. Every family but Lindley gives a flat line.
 
     Parameters
     ----------

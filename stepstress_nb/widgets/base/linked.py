@@ -6,6 +6,7 @@ import numpy as np
 
 from ...data.display import significant, titled
 from ...data.plan import Plan, require_plan
+from ...models.about import change_for_e_fold, in_cycles, is_life_scale, wording
 from ...models.model import Model, require_model
 from .controls import Group
 from .slider import Slider, round_step
@@ -65,21 +66,19 @@ class Parameters(Group):
 
 
 def _parameter(model: Model, name: str) -> Slider:
-    structure, value = model._structure, model.params[name]
-    if name in ("intercept", "slope"):
-        # Either slider can make lives about twenty times longer or shorter.
-        line = structure.relation
-        reach = 3 / (abs(line.centre[0]) + line.spread[0]) if line and name == "slope" else 3
+    value, least = model.params[name], wording(model, name).least
+    if least < 0:
+        # The slider of an intercept or a slope can make lives about twenty times longer or shorter.
+        reach = 3 * change_for_e_fold(model, name)
         step = round_step(2 * reach)
         ends = [significant(step * round((value + side * reach) / step)) for side in (-1, 1)]
         return Slider(name, value, step=step, span=(ends[0], ends[1]))
-    factor = 10 if name in structure.parameters.scale_names else 4
-    least = structure.family.least_scale or None
+    factor = 10 if is_life_scale(model, name) else 4
     span = significant(value / factor, 2), significant(value * factor, 2)
-    return Slider(name, value, least, log=True, span=span)
+    return Slider(name, value, least or None, log=True, span=span)
 
 
 def model_controls(model: Model) -> dict[str, Group]:
     """Sliders for the parameters and the plan."""
-    whole = require_model(model)._structure.family.discrete
+    whole = in_cycles(require_model(model))
     return {"params": Parameters(model), "plan": PlanTimes(model.plan, whole=whole)}

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import ipywidgets as w
 
-from ...data.display import Parts, Shown, as_html, as_text
+from ...data.display import Parts, Shown, as_html, as_text, parts_of
 from .canvas import LOCK, Canvas
 from .controls import LABEL_WIDTH, Group, close_all
 from .entries import explain, notice, rows, styles
@@ -178,7 +178,7 @@ class Panel(Frame):
         if self._canvas:
             self._canvas.show(partial(self._draw, result))
         found = [
-            each._parts() if isinstance(each, Shown) else each for each in self._describe(result)
+            parts_of(each) if isinstance(each, Shown) else each for each in self._describe(result)
         ]
         parts = [(title, table, list(notes)) for title, table, notes in found]
         self._notes.value = "".join(as_html(*each) for each in parts)

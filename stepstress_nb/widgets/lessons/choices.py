@@ -16,9 +16,8 @@ from ...data.sample import Sample
 from ...data.sizes import MAX_UNITS
 from ...inference.fit import Samples, as_samples
 from ...inference.intervals.methods import METHODS
-from ...models.binding import Quantities, QuantityLike, as_list, bind
+from ...models.about import checked_units
 from ...models.model import Model, require_model
-from ...models.structure import Structure
 from ..base import Slider, dropdown
 
 _WARNINGS = {"studentized": " (covers poorly)", "bootstrap-t": " (poor with few failures)"}
@@ -34,16 +33,11 @@ def samples_or_example(sample: Samples | None) -> tuple[Sample, ...]:
     return as_samples(load_dataset("geometric_example") if sample is None else sample)
 
 
-def by_label(structure: Structure, quantities: Quantities | None) -> dict[str, QuantityLike]:
-    """The quantities, by default the parameters, under their names in tables."""
-    return {bind(structure, each).label: each for each in as_list(quantities, structure.names)}
-
-
 def units(
     model: Model, n: int, *, fewest: int = 1, most: int = MAX_UNITS, reach: int = 10
 ) -> Slider:
     """A slider for n, from the fewest units that can give every estimate."""
-    n = model._scheme(checks.whole(n, "n", most=most)).n
+    n = checked_units(model, checks.whole(n, "n", most=most))
     fewest = max(fewest, model.plan.stop_at_failure or 1, 1 if model.relation else model.plan.steps)
     return Slider("Units, n", n, fewest, most, whole=True, log=True, span=(fewest, reach * n))
 

@@ -1,7 +1,6 @@
 """Panels that repeat a test from a known model, and count how often the intervals hold."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from threading import Event
 from typing import Any
 
@@ -13,17 +12,17 @@ from ...data import checks
 from ...data.display import Parts
 from ...data.errors import DataError
 from ...data.sizes import MAX_RESAMPLES, MAX_RUNS
-from ...inference.exact.scope import why_not_exact
 from ...inference.intervals.methods import METHODS
-from ...models.binding import Quantities, QuantityLike, bind_all
+from ...models.about import by_label
+from ...models.binding import Quantities
 from ...models.model import Model
-from ...models.scheme import Experiment
 from ...plots.lessons.coverage import (
     coverage_against_width,
     coverage_by_method,
     interval_tally,
     running_coverage,
 )
+from ...studies.runs import applicable_methods, cautions, joined, runs_of, runs_with_estimate
 from ...studies.simulation import simulation_study
 from ...studies.study import Study
 from ..base import (
@@ -43,12 +42,6 @@ _BLOCK = 100
 _MOST_TALLIED_UNITS = 10_000
 # Past this, a hundred bootstraps take too long for a button.
 _MOST_RESAMPLED_UNITS = 200
-
-
-def _applicable(model: Model, n: int, quantities: Iterable[QuantityLike]) -> list[str]:
-    structure, schemes = model._structure, Experiment([model._scheme(n)])
-    inexact = any(why_not_exact(structure, schemes, t) for t in bind_all(structure, quantities))
-    return [name for name, each in METHODS.items() if not (inexact and each.group == "exact")]
 
 
 def _left_out(study: Study) -> list[str]:
@@ -77,9 +70,9 @@ class CoveragePanel(Panel):
         self, model: Model | None = None, *, n: int = 20, quantities: Quantities | None = None
     ) -> None:
         self._model = model = choices.model_or_example(model)
-        self._quantities = choices.by_label(model._structure, quantities)
+        self._quantities = by_label(model, quantities)
         units = choices.units(model, n, most=_MOST_TALLIED_UNITS)
-        names = _applicable(model, units.value, self._quantities.values())
+        names = applicable_methods(model, units.value, self._quantities.values())
         names = [name for name in names if "exact" in names or not METHODS[name].resamples]
         self._count = _BLOCK
         self._settings: Values = {}
@@ -114,7 +107,7 @@ class CoveragePanel(Panel):
         if values != self._settings:
             self._settings, self._blocks = dict(values), []
         # Each block has its own seed, so drawing more never changes the experiments before.
-        while sum(len(block._values) for block in self._blocks) < self._count:
+        while sum(map(runs_with_estimate, self._blocks)) < self._count:
             block = simulation_study(
                 self._model,
                 values["n"],
@@ -126,16 +119,14 @@ class CoveragePanel(Panel):
                 progress=False,
             )
             self._blocks.append(block)
-        estimates = np.concatenate([block._values for block in self._blocks])[: self._count]
-        limits = np.concatenate([block._limits for block in self._blocks])[: self._count]
-        return replace(self._blocks[0], runs=self._count, _values=estimates, _limits=limits)
+        return joined(self._blocks, self._count)
 
     def _draw(self, result: Study, left: Axes, right: Axes) -> None:
         interval_tally(result, ax=left)
         running_coverage(result, ax=right)
 
     def _describe(self, result: Study) -> Iterator[Parts]:
-        runs, truth = result.run_intervals, result._true_values[0]
+        runs, truth = result.run_intervals, runs_of(result).truth
         missed = runs[~runs["covers"]]
         counts = {
             "Experiments": len(runs),
@@ -147,7 +138,7 @@ class CoveragePanel(Panel):
         if failed := runs[["low", "high"]].isna().any(axis=1).sum():
             counts["No limits"] = failed
         said = [
-            result._methods[0].caution,
+            *cautions(result),
             "An experiment that has no estimate is drawn again."
             * any(block.no_estimate for block in self._blocks),
         ]
@@ -181,8 +172,8 @@ class StudyPanel(JobPanel):
         resamples: int = 1000,
     ) -> None:
         self._model = model = choices.model_or_example(model)
-        self._quantities = choices.by_label(model._structure, quantities)
-        every = _applicable(model, n, self._quantities.values())
+        self._quantities = by_label(model, quantities)
+        every = applicable_methods(model, n, self._quantities.values())
         sets = {
             "Those without resampling (quick)": [m for m in every if not METHODS[m].resamples],
             "All but the studentized": [m for m in every if METHODS[m].group != "studentized"],
@@ -248,6 +239,5 @@ class StudyPanel(JobPanel):
         )
         if rows["failed"].any():
             table["no limits"] = rows["failed"].map("{:.1%}".format)
-        cautions = dict.fromkeys(each.caution for each in result._methods if each.caution)
         title = f"Intervals for {quantity} in {result.runs:,} tests of {result.n:,} units"
-        yield title, table, [*_left_out(result), *cautions]
+        yield title, table, [*_left_out(result), *cautions(result)]

@@ -11,6 +11,7 @@ from ...data.errors import DataError
 from ...inference.bayes.posterior import Posterior, posterior
 from ...inference.bayes.priors import require_posterior
 from ...inference.results import table_parts
+from ...models.about import in_cycles, named_quantities, shared_steps, time_unit, wording
 from ...models.quantities import reliability
 from ...plots import marks, style
 from ...plots.analysis.posterior import last_time, posterior_band
@@ -34,11 +35,8 @@ class CrediblePanel(Panel):
 
     def __init__(self, post: Posterior | None = None) -> None:
         self._post = _given_or_example(post)
-        structure = self._post._structure
-        names = [*structure.names]
-        if structure.family.discrete:
-            names += [f"p{step + 1}" for step in range(structure.conditions)]
-        options = {f"{name}: {self._post._bind(name)[0].meaning}": name for name in names}
+        names = named_quantities(self._post)
+        options = {f"{name}: {wording(self._post, name).meaning}": name for name in names}
         controls = {
             "quantity": dropdown("Quantity", options),
             "level": Slider("Level [%]", 95, 1, 99.9, step=1, span=(50, 99)),
@@ -82,17 +80,16 @@ class CredibleBandPanel(Panel):
 
     def __init__(self, post: Posterior | None = None, *, time: float | None = None) -> None:
         self._post = _given_or_example(post)
-        structure = self._post._structure
-        if not structure.by_step:
+        if not shared_steps(self._post):
             raise DataError(
                 "These groups have different steps. Ask the posterior itself, with "
                 "summary(reliability(time, stress=...))."
             )
-        steps, whole = range(1, structure.conditions + 1), structure.family.discrete
+        steps, whole = range(1, shared_steps(self._post) + 1), in_cycles(self._post)
         self._lasts = [last_time(self._post, step) for step in steps]
         time = max(significant(0.3 * self._lasts[-1], 1), whole) if time is None else time
         span = max(significant(min(*self._lasts, time) / 30, 1), whole), max(*self._lasts, time)
-        label = titled("Time", structure.time_unit)
+        label = titled("Time", time_unit(self._post))
         controls = {
             "time": Slider(label, time, whole or None, log=True, whole=whole, span=span),
             "step": dropdown("At the stress of", {f"Step {j}": j for j in steps}, steps[-1]),

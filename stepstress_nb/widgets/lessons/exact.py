@@ -17,12 +17,15 @@ from ...inference.exact.distribution import ExactDistribution, exact_distributio
 from ...inference.exact.sampling_laws import (
     law_of_counts,
     normal_error,
+    step_mean,
+    tail_view,
     upper_tails,
     with_free_means,
 )
 from ...inference.exact.scope import MOST_UNITS as EXACT_MOST_UNITS
-from ...inference.intervals.side_by_side import every_interval
+from ...inference.intervals.side_by_side import intervals_by
 from ...inference.results import Interval
+from ...models.about import wording
 from ...models.model import Model
 from ...plots.lessons.exact import (
     estimator_distribution,
@@ -30,7 +33,6 @@ from ...plots.lessons.exact import (
     joint_counts,
     marginal_counts,
     tail_curve,
-    tail_view,
 )
 from ...plots.marks import short
 from ...studies.simulation import simulation_study
@@ -146,7 +148,7 @@ class EstimatorPanel(Panel):
 
     def _describe(self, result: _Laws) -> Iterator[Parts]:
         law, step, seen = result.exact, self.controls["step"].value, self._simulated(result)
-        mean, error = law._means[step - 1], normal_error(law, step)
+        mean, error = step_mean(law, step), normal_error(law, step)
         edges = mean + 1.96 * error * np.array([-1, 1])
         below = {"Exact": law.cdf(edges, step=step)}
         if seen.size:
@@ -193,7 +195,7 @@ class ExactLimitPanel(Panel):
         slider = Slider(
             titled(self._name, self._fit.sample.plan.time_unit),
             self._fit.params[self._name],
-            self._fit._structure.family.least_scale or None,
+            wording(self._fit, self._name).least or None,
             log=True,
             span=choices.inside(means[0], means[-1]),
         )
@@ -208,14 +210,13 @@ class ExactLimitPanel(Panel):
     def _interval(self) -> Interval:
         level = self.controls["level"].value
         if level not in self._intervals:
-            found = every_interval(self._fit, self._name, ["exact"], [level], resamples=0, rng=0)
-            self._intervals[level] = found._of(self._name, level)["exact"]
+            self._intervals[level] = intervals_by(self._fit, self._name, ["exact"], level)["exact"]
         return self._intervals[level]
 
     def _changed(self, name: str) -> None:
         if name in ("lower", "upper"):
             slider, limit = self.controls["mean"], self._interval()[name == "upper"]
-            least = self._fit._structure.family.least_scale
+            least = wording(self._fit, self._name).least
             slider.value = slider.max if limit == np.inf else limit if limit > least else slider.min
 
     def _compute(self, values: Values) -> _Trial:

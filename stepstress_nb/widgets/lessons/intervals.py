@@ -13,10 +13,11 @@ from ...inference import notes
 from ...inference.fit import Samples, fit
 from ...inference.fit_result import Fit
 from ...inference.intervals.methods import METHODS
-from ...inference.intervals.side_by_side import IntervalSet, every_interval
+from ...inference.intervals.side_by_side import IntervalSet, by_method, every_interval, intervals_by
+from ...inference.life import extrapolation_note
 from ...inference.results import Interval, Table, table_parts
-from ...models.binding import Quantities, QuantityLike, bind
-from ...models.model import describe
+from ...models.about import by_label, title_of, wording
+from ...models.binding import Quantities, QuantityLike
 from ...plots.analysis.intervals import bootstrap, intervals, likelihood_profile
 from ..base import Canvas, JobPanel, Panel, Slider, Values, dropdown, level, seed
 from . import choices
@@ -24,8 +25,7 @@ from . import choices
 
 def _table(result: Fit, quantity: QuantityLike, found: dict[str, Interval], *more: str) -> Parts:
     """One quantity's intervals by method, with all that must be said about them."""
-    structure, methods = result._structure, [METHODS[name] for name in found]
-    target = bind(structure, quantity)
+    target, methods = wording(result, quantity), [METHODS[name] for name in found]
     limits = [(each.low, each.high, each.high - each.low) for each in found.values()]
     frame = choices.aligned(pd.DataFrame(limits, list(found), ["low", "high", "width"])).assign(
         how=[each.description for each in methods],
@@ -36,11 +36,11 @@ def _table(result: Fit, quantity: QuantityLike, found: dict[str, Interval], *mor
         *dict.fromkeys(each.caution for each in methods),
         *more,
         f"{redrawn:,} resample(s) had no estimate and were redrawn." * bool(redrawn),
-        notes.extrapolation(structure, result._tested, target),
+        extrapolation_note(result, quantity),
         *result.notes,
     ]
     estimate = with_unit(result.estimate(quantity), target.unit)
-    title = f"{describe(structure, 'fit')}: {target.label} is estimated as {estimate}"
+    title = f"{title_of(result, 'fit')}: {target.label} is estimated as {estimate}"
     return table_parts(Table.of(frame, title, filter(None, said)))
 
 
@@ -64,7 +64,7 @@ class WaldPanel(Panel):
         quantities: Quantities | None = None,
     ) -> None:
         self._fit = fit(choices.samples_or_example(sample), family, relation=relation)
-        self._quantities = choices.by_label(self._fit._structure, quantities)
+        self._quantities = by_label(self._fit, quantities)
         controls = {
             "quantity": dropdown("Quantity", self._quantities),
             "percent": Slider("Level [%]", 95, 10, 99, whole=True),
@@ -72,9 +72,8 @@ class WaldPanel(Panel):
         super().__init__(controls, Canvas(height=320))
 
     def _compute(self, values: Values) -> dict[str, Interval]:
-        names, levels = ["wald", "wald-expected", "profile"], [values["percent"] / 100]
-        found = every_interval(self._fit, values["quantity"], names, levels, resamples=0, rng=None)
-        return {each.method: each for each in found._found}
+        names = ["wald", "wald-expected", "profile"]
+        return intervals_by(self._fit, values["quantity"], names, values["percent"] / 100)
 
     def _draw(self, result: dict[str, Interval], ax: Axes) -> None:
         quantity = self.controls["quantity"].value
@@ -100,7 +99,7 @@ class _SamplePanel(JobPanel):
         resamples: int = 1000,
     ) -> None:
         self._fit = fit(choices.samples_or_example(sample), family, relation=relation)
-        self._quantities = choices.by_label(self._fit._structure, quantities)
+        self._quantities = by_label(self._fit, quantities)
         views = {"quantity": dropdown("Quantity", list(self._quantities)), "level": level()}
         self._levels = [value for _, value in views["level"].options]
         views |= self._more_views()
@@ -119,7 +118,7 @@ class _SamplePanel(JobPanel):
         return every_interval(self._fit, *wanted, **drawn, progress=progress, cancel=cancel)
 
     def _chosen(self, result: IntervalSet) -> dict[str, Interval]:
-        return result._of(self.controls["quantity"].value, self.controls["level"].value)
+        return by_method(result, self.controls["quantity"].value, self.controls["level"].value)
 
     def _estimate(self) -> float:
         return self._fit.estimate(self._quantities[self.controls["quantity"].value])

@@ -10,11 +10,12 @@ from ...data import checks
 from ...data.display import Parts, titled
 from ...data.plan import Plan
 from ...data.sample import Sample
+from ...models.held import with_exponential
 from ...models.model import Model, require_model
 from ...models.quantities import life_quantile, mean_life
 from ...plots import marks
 from ...plots.analysis.curves import cdf
-from ...plots.lessons.lifetimes import ageing, exposure, inversion, with_exponential
+from ...plots.lessons.lifetimes import ageing, exposure, inversion
 from ...studies.inversion import from_uniforms
 from ..base import Canvas, Panel, Parameters, Slider, Values, model_controls, seed
 

@@ -8,10 +8,18 @@ from matplotlib.axes import Axes
 
 from ...data.datasets import load_dataset
 from ...data.display import Parts, significant
-from ...inference.fit import Samples, fit, ratio_test
+from ...inference.fit import Samples, fit
 from ...inference.likelihood.surface import log_likelihood, newton_path
+from ...inference.likelihood.views import (
+    off_the_peak,
+    ratio_tested,
+    ratio_view,
+    surface_view,
+    tied_fit,
+)
 from ...inference.results import HypothesisTest
-from ...models.model import Model, describe
+from ...models.about import title_of, wording
+from ...models.model import Model
 from ...plots import marks
 from ...plots.analysis.curves import cdf
 from ...plots.lessons.likelihood import (
@@ -19,8 +27,6 @@ from ...plots.lessons.likelihood import (
     likelihood_surface,
     newton_progress,
     ratio_curve,
-    ratio_view,
-    surface_view,
 )
 from ..base import Canvas, Group, Panel, Parameters, Slider, Values, button, level
 from . import choices
@@ -48,11 +54,13 @@ class LikelihoodPanel(Panel):
         relation: str | None = None,
     ) -> None:
         self._fit, spans = surface_view(choices.samples_or_example(sample), family, relation)
-        least, sliders = self._fit._structure.family.least_scale or None, {}
+        sliders = {}
         for (name, best), (low, high) in zip(self._fit.params.items(), spans, strict=True):
             # Starting off the summit leaves something to find.
             start = choices.rounded(best + (min(high, best + 4 * abs(best)) - best) / 4, high - low)
-            options = {} if relation else {"low": least, "log": True}
+            options = (
+                {} if relation else {"low": wording(self._fit, name).least or None, "log": True}
+            )
             span = choices.inside(low, high)
             sliders[name] = Slider(name, start, span=span, **options)  # type: ignore[arg-type]
         controls = {"params": Group(sliders), "best": button("Go to the maximum")}
@@ -82,7 +90,7 @@ class LikelihoodPanel(Panel):
             )
         table = pd.DataFrame([dict(result.params), dict(best.params)], ["Trial", "Maximum"])
         table["log-likelihood"] = [here, best.loglik]
-        yield describe(best._structure, "likelihood"), table, best.notes
+        yield title_of(best, "likelihood"), table, best.notes
 
 
 class RatioTestPanel(Panel):
@@ -116,7 +124,7 @@ class RatioTestPanel(Panel):
         super().__init__(controls, Canvas(columns, height=340), views=["level"])
 
     def _compute(self, values: Values) -> HypothesisTest:
-        return ratio_test(self._free.samples, self._free.model.family, ratio=values["ratio"])
+        return ratio_tested(self._free.samples, self._free.model.family, values["ratio"])
 
     def _draw(self, result: HypothesisTest, *axes: Axes) -> None:
         data, ratio = (self._free.samples, self._free.model.family), self.controls["ratio"].value
@@ -127,7 +135,7 @@ class RatioTestPanel(Panel):
 
     def _describe(self, result: HypothesisTest) -> Iterator[Parts]:
         free, alpha = self._free, 1 - self.controls["level"].value
-        tied = fit(free.samples, free.model.family, ratio=self.controls["ratio"].value)
+        tied = tied_fit(free, self.controls["ratio"].value)
         table = pd.DataFrame([dict(free.params), dict(tied.params)], ["Free", "With the ratio"])
         table["log-likelihood"] = [free.loglik, tied.loglik]
         verdict = "rejected" if result.pvalue < alpha else "not rejected"
@@ -162,8 +170,7 @@ class NewtonPanel(Panel):
     ) -> None:
         sample = load_dataset("solar_lighting") if sample is None else sample
         self._fit = fit(sample, family, relation=relation)
-        best = self._fit.model
-        away = Model._of(best._structure, best._point - 0.8 * (-1) ** np.arange(best._point.size))
+        best, away = self._fit.model, off_the_peak(self._fit)
         rounded = {name: significant(value, 3) for name, value in away.params.items()}
         first = best.replace(best.plan, **(rounded | dict(start or {})))
         sliders = Parameters(first)

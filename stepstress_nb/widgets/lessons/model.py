@@ -12,6 +12,7 @@ from ...data.errors import EstimationError
 from ...data.sample import Sample
 from ...data.sizes import MAX_UNITS
 from ...inference.fit import fit
+from ...models.about import in_cycles
 from ...models.model import Model
 from ...plots.analysis.curves import cdf, density, hazard
 from ...plots.analysis.timeline import timeline
@@ -92,7 +93,7 @@ class TimelinePanel(Panel):
         end, unit = model.plan.end_time, model.plan.time_unit
         # A test with no end time has a different length each time that it is run.
         label = titled("Clock", unit if end else "% of the test")
-        whole = model._structure.family.discrete or not end
+        whole = in_cycles(model) or not end
         controls = {
             "params": Parameters(model),
             "n": choices.units(model, n, most=_MOST_UNITS),

@@ -13,7 +13,7 @@ from ...data.errors import DataError
 from ...data.sample import Sample
 from ...inference.diagnostics.time_unit import SIZES, Refit, mean_lives_by_size
 from ...inference.fit_result import Fit
-from ...models.families import FAMILIES
+from ...models.about import continuous_families
 from ...plots import style
 from ...plots.analysis.record import fitted_curve
 from ...plots.lessons.time_unit import draw_lives
@@ -43,10 +43,9 @@ class TimeUnitPanel(Panel):
         self._own = {family: Refit.of(self._sample, family, 1)}
         self._lives: dict[str, Floats] = {}
         plan, label = self._sample.plan, titled("New unit", self._sample.plan.time_unit)
-        continuous = [name for name, each in FAMILIES.items() if not each.discrete]
         controls = {
             "size": Slider(label, size, SIZES[0], SIZES[-1], log=True),
-            "family": dropdown("Family", continuous, family),
+            "family": dropdown("Family", continuous_families(), family),
             "step": dropdown("Mean life in", {f"Step {j + 1}": j + 1 for j in range(plan.steps)}),
         }
         super().__init__(controls, Canvas(2, height=320), views=["step"])

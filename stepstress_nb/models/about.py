@@ -1,0 +1,101 @@
+"""What pictures, panels and the report may ask of a model, a fit or a posterior.
+
+They go through these functions, and so need to know neither a result's insides nor its family.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .binding import Quantities, QuantityLike, as_list, bind
+from .families import FAMILIES
+from .model import Model, describe
+from .structure import Structure
+
+
+class Modelled(Protocol):
+    """A model, a fit or a posterior."""
+
+    @property
+    def _structure(self) -> Structure: ...
+
+
+class Wording(NamedTuple):
+    """How a quantity is shown, and the least value that it can take."""
+
+    label: str
+    unit: str
+    meaning: str
+    least: float
+
+
+def wording(subject: Modelled, quantity: QuantityLike) -> Wording:
+    """It refuses a quantity that the subject does not have, or cannot reach."""
+    target = bind(subject._structure, quantity)
+    return Wording(target.label, target.unit, target.meaning, target.least)
+
+
+def by_label(subject: Modelled, quantities: Quantities | None) -> dict[str, QuantityLike]:
+    """The quantities, by default the parameters, under their names in tables."""
+    wanted = as_list(quantities, subject._structure.names)
+    return {wording(subject, each).label: each for each in wanted}
+
+
+def named_quantities(subject: Modelled) -> list[str]:
+    """The parameters and, in whole cycles, each step's chance of failing in one."""
+    structure = subject._structure
+    chances = range(structure.conditions if structure.family.discrete else 0)
+    return [*structure.names, *(f"p{step + 1}" for step in chances)]
+
+
+def title_of(subject: Modelled, noun: str) -> str:
+    """Such as "Weibull fit with the arrhenius relation"."""
+    return describe(subject._structure, noun)
+
+
+def in_cycles(subject: Modelled) -> bool:
+    """Whether time is counted in whole cycles."""
+    return subject._structure.family.discrete
+
+
+def time_unit(subject: Modelled) -> str | None:
+    return subject._structure.time_unit
+
+
+def axis_unit(subject: Modelled) -> str | None:
+    """The time unit, which for whole cycles goes without saying in a plan."""
+    return time_unit(subject) or ("cycles" if in_cycles(subject) else None)
+
+
+def shared_steps(subject: Modelled) -> int:
+    """The number of steps, or 0 if the groups do not go through the same ones."""
+    return subject._structure.conditions if subject._structure.by_step else 0
+
+
+def continuous_families() -> list[str]:
+    return [name for name, family in FAMILIES.items() if not family.discrete]
+
+
+def checked_point(subject: Modelled, params: Mapping[str, float]) -> list[float]:
+    """Values for all the parameters, in their order."""
+    return list(subject._structure.parameters.checked(params).values())
+
+
+def checked_units(model: Model, n: int) -> int:
+    """A number of units with which the model's plan can be run."""
+    return model._scheme(n).n
+
+
+def is_life_scale(model: Model, name: str) -> bool:
+    """Whether a parameter is that of one step's life, and not a shape or part of a relation."""
+    return name in model._structure.parameters.scale_names
+
+
+def change_for_e_fold(model: Model, name: str) -> float:
+    """The change in an intercept or a slope that makes some tested life e times as long."""
+    relation = model._structure.relation
+    assert relation
+    reach = np.abs(relation.centre) + relation.spread
+    sizes = [1.0, *reach, reach[list(relation.pair)].prod()]
+    return float(1 / sizes[relation.names.index(name)])
