@@ -17,6 +17,7 @@ from .data.sample import Sample
 from .data.stresses import Ramp
 from .data.time_unit import convert_time
 from .inference.bayes.posterior import Posterior, posterior, prior_from_mean
+from .inference.demonstration import demonstrated
 from .inference.diagnostics.comparison import compare
 from .inference.diagnostics.goodness import goodness_of_fit
 from .inference.diagnostics.nonparametric import kaplan_meier
@@ -36,6 +37,7 @@ from .models.quantities import (
 )
 from .planning.assessment import assess_plan
 from .planning.check import check_plan
+from .planning.demonstration import DemonstrationPlan, demonstration_plan
 from .planning.no_estimate import chance_of_no_estimate
 from .planning.optimal import optimal_plan, plan_efficiency
 from .planning.size import length_needed, units_needed
@@ -65,6 +67,7 @@ else:
 __all__ = [
     "DataError",
     "DegenerateDataWarning",
+    "DemonstrationPlan",
     "EstimationError",
     "Fit",
     "Interval",
@@ -81,6 +84,8 @@ __all__ = [
     "check_plan",
     "compare",
     "convert_time",
+    "demonstrated",
+    "demonstration_plan",
     "exact_coverage",
     "exact_distribution",
     "failure_rate",

@@ -164,6 +164,27 @@ def check_samples(structure: Structure, samples: tuple[Sample, ...]) -> None:
         )
 
 
+def known_for_demonstration(structure: Structure) -> str:
+    """The arguments that leave only the life scale unknown, as a user would type them."""
+    options, names, given = structure.options, structure.names[1:], []
+    if structure.relation:
+        given = [f"{key}={options[key]!r}" for key in ("relation", "interaction") if options[key]]
+    else:
+        names = structure.names[structure.conditions :]
+        if structure.conditions > 1 and structure.stress_names and not structure.ratio:
+            given = ["relation=..."]
+            names = [
+                f"slope_{name}" if name else "slope" for name in structure.stress_names
+            ] + names
+        elif structure.conditions > 1:
+            given = [f"ratio={show(structure.ratio) if structure.ratio else '...'}"]
+    if structure.rule.name != DEFAULT_DAMAGE:
+        given.append(f"damage={structure.rule.name!r}")
+    known = structure.parameters.fixed
+    values = ", ".join(f"{n!r}: {show(known[n]) if n in known else '...'}" for n in names)
+    return ", ".join(given + [f"fixed={{{values}}}"] * bool(names))
+
+
 def _why_no_estimate(likelihood: Likelihood, data: Observations) -> str:
     structure = likelihood.structure
     family, parameters = structure.family, structure.parameters
@@ -173,7 +194,12 @@ def _why_no_estimate(likelihood: Likelihood, data: Observations) -> str:
     if not parameters.size:
         return "At the fixed values these data are as good as impossible. Check the values' units."
     if not data.failures[0]:
-        return f"No unit failed, so there is no estimate, even with a relation. Use {bayes}."
+        known = known_for_demonstration(structure)
+        return (
+            "No unit failed, so there is no estimate, even with a relation. For the life or the "
+            f'failure rate that the test shows, use demonstrated(sample, "{family.name}", '
+            f"quantity{', ' * bool(known)}{known}), or else {bayes}."
+        )
     counts = condition_totals(likelihood)[0][0] if structure.free else ()
     if empty := [
         j for j, n in enumerate(counts) if not n and parameters.names[j] in parameters.free

@@ -1,13 +1,15 @@
 """Small results that the fits, tests and posteriors share."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from ..data.checks import show
 from ..data.display import Parts, Shown, as_html, as_text, format_number, with_unit
+from ..data.errors import DataError
+from ..data.files.words import unit_size
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +38,18 @@ class Interval(Shown):
 
     def __getitem__(self, index: int) -> float:
         return (self.low, self.high)[index]
+
+    def in_fit(self) -> "Interval":
+        """The same limits on a failure rate, in FIT: failures in 1e9 hours.
+
+        The plan's `time_unit` must be one of time, such as "h", "days" or "100 h".
+        """
+        if not (factor := fit_per_rate(self.unit)):
+            raise DataError(
+                f"FIT counts failures in 1e9 hours, but the {self.quantity} is not a rate in "
+                'a known unit of time. Ask for failure_rate(time), and give Plan(time_unit="h").'
+            )
+        return replace(self, low=self.low * factor, high=self.high * factor, unit="FIT")
 
     def _parts(self) -> Parts:
         limits = {
@@ -90,6 +104,14 @@ def table_parts(table: pd.DataFrame) -> Parts:
     unused = ["unit"] if "unit" in frame and not any(frame["unit"]) else []
     frame = frame.drop(columns=["note", *unused], errors="ignore")
     return table.attrs.get("title", ""), frame, [*remarks, *table.attrs.get("notes", ())]
+
+
+def fit_per_rate(unit: str) -> float | None:
+    """How many FIT a rate of 1 in this unit is, if it is a rate in time."""
+    if unit == "FIT":
+        return 1.0
+    size = unit_size(unit.removeprefix("per ")) if unit.startswith("per ") else None
+    return 1e9 * 3600 / size[1] if size and size[0] == "s" and size[1] else None
 
 
 def describe_limits(level: float, side: str) -> str:
