@@ -9,14 +9,18 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._version import __version__
 from .data.datasets import load_dataset
-from .data.errors import DataError, DegenerateDataWarning, EstimationError
+from .data.errors import DataError, DegenerateDataWarning, EstimationError, PosteriorWarning
 from .data.files.plans import read_plan
 from .data.files.samples import read_sample, read_samples, write_samples
 from .data.plan import Plan
 from .data.sample import Sample
 from .data.stresses import Ramp
 from .data.time_unit import convert_time
-from .inference.bayes.posterior import Posterior, posterior, prior_from_mean
+from .inference.bayes.distributions import Between
+from .inference.bayes.fleet import Prediction
+from .inference.bayes.pairs import prior_from_mean
+from .inference.bayes.posterior import posterior
+from .inference.bayes.result import Posterior
 from .inference.demonstration import demonstrated
 from .inference.diagnostics.comparison import compare
 from .inference.diagnostics.goodness import goodness_of_fit
@@ -65,6 +69,7 @@ else:
 
 
 __all__ = [
+    "Between",
     "DataError",
     "DegenerateDataWarning",
     "DemonstrationPlan",
@@ -74,6 +79,8 @@ __all__ = [
     "Model",
     "Plan",
     "Posterior",
+    "PosteriorWarning",
+    "Prediction",
     "Ramp",
     "Sample",
     "Workbench",

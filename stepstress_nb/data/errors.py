@@ -1,4 +1,4 @@
-"""The errors and the warning that users can catch."""
+"""The errors and the warnings that users can catch."""
 
 
 class DataError(ValueError):
@@ -11,3 +11,7 @@ class EstimationError(ValueError):
 
 class DegenerateDataWarning(UserWarning):
     """An interval has no width because of the data, and says nothing about the uncertainty."""
+
+
+class PosteriorWarning(UserWarning):
+    """A prior conflicts with the data, or the sampler's draws are too few to be trusted."""

@@ -10,7 +10,6 @@ from ..data.checks import show
 from ..data.errors import DataError, EstimationError
 from ..data.sample import Sample
 from ..models.binding import condition_words
-from ..models.families import Exponential
 from ..models.observations import Observations
 from ..models.relations import Interaction, RelationNames
 from ..models.scheme import Experiment
@@ -188,9 +187,7 @@ def known_for_demonstration(structure: Structure) -> str:
 def _why_no_estimate(likelihood: Likelihood, data: Observations) -> str:
     structure = likelihood.structure
     family, parameters = structure.family, structure.parameters
-    bayes = "posterior(), which needs no failure"
-    if not isinstance(family, Exponential):
-        bayes = 'posterior(sample, "exponential", prior=...), which needs no failure'
+    lives = parameters.free[: parameters.scales]
     if not parameters.size:
         return "At the fixed values these data are as good as impossible. Check the values' units."
     if not data.failures[0]:
@@ -198,13 +195,14 @@ def _why_no_estimate(likelihood: Likelihood, data: Observations) -> str:
         return (
             "No unit failed, so there is no estimate, even with a relation. For the life or the "
             f'failure rate that the test shows, use demonstrated(sample, "{family.name}", '
-            f"quantity{', ' * bool(known)}{known}), or else {bayes}."
+            f"quantity{', ' * bool(known)}{known}), or use {_bayes(structure, lives)}."
         )
     counts = condition_totals(likelihood)[0][0] if structure.free else ()
     if empty := [
         j for j, n in enumerate(counts) if not n and parameters.names[j] in parameters.free
     ]:
         where = " or ".join(condition_words(structure, j) for j in empty)
+        bayes = _bayes(structure, [parameters.names[j] for j in empty])
         return (
             f"There is no failure {where}, so the life there has no estimate. Tie the steps "
             f"together with a relation (relation=...), or use {bayes}."
@@ -219,13 +217,27 @@ def _why_no_estimate(likelihood: Likelihood, data: Observations) -> str:
             "slope and shape with the same shape × (1 - slope), so only that product can be "
             "estimated. Add a ramp at another rate, or fix the slope or the shape with fixed=."
         )
-    remedy = 'a family with no shape, such as "exponential"' if family.shape_name else bayes
+    simpler = 'try a family with no shape, such as "exponential", ' * bool(family.shape_name)
     return (
         f"The {family.name} likelihood has no maximum for these data: it keeps rising, or stays "
         "level, as a parameter goes to 0 or infinity. This happens when the failures are too "
         "few, all at one time or inspection, or all at the highest or the lowest stress. "
-        f"Add failures at other times and stresses, or use {remedy}."
+        f"Add failures at other times and stresses, {simpler}or use {_bayes(structure, lives)}."
     )
+
+
+def _bayes(structure: Structure, names: list[str]) -> str:
+    """A call of `posterior` that is proper whatever the data say about these parameters."""
+    life = (
+        "life_quantile(0.1)"
+        if structure.use_stress is not None
+        else "life_quantile(0.1, stress=...)"
+    )
+    keys = [life if name == "intercept" else repr(name) for name in names]
+    priors = ", ".join(
+        [f"{key}: Between(low, high)" for key in keys[:4]] + ["..."] * (len(keys) > 4)
+    )
+    return f"posterior() with what is known of the product: prior={{{priors}}}"
 
 
 def _one_ramp_from_zero(structure: Structure, data: Observations) -> bool:

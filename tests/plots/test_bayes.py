@@ -34,7 +34,9 @@ def test_a_step_with_no_failure_gets_a_log_axis_on_which_areas_are_probabilities
     life, density = curves(ax)["Posterior"]
     assert ax.get_xscale() == "log"
     assert np.trapezoid(density, np.log10(life)) == pytest.approx(1, abs=0.01)
-    assert not curves(ax)["Posterior mean"].size
+    assert "Posterior mean" not in curves(ax)
+    median = stats.invgamma(0.5, scale=1e6 + 3 * 5e8).median()
+    assert curves(ax)["Posterior median"][0] == pytest.approx([median])
     assert_readable(ax.figure)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from ...data.checks import Floats
 
@@ -28,7 +28,15 @@ class GammaLaw:
         return special.gammainccinv(self.a, chance) / self.b
 
     def log_density(self, rate: Floats) -> Floats:
-        return stats.gamma.logpdf(rate, self.a, scale=1 / self.b)
+        return self.log_kernel(rate) + self.a * np.log(self.b) - special.gammaln(self.a)
+
+    def log_kernel(self, rate: Floats) -> Floats:
+        """`log_density` less its constant, which a flat prior lacks."""
+        return special.xlogy(self.a - 1, rate) - self.b * rate
+
+    def chances(self, rate: Floats) -> tuple[Floats, Floats]:
+        """Of a lower rate, and of a higher one."""
+        return special.gammainc(self.a, self.b * rate), special.gammaincc(self.a, self.b * rate)
 
     def of_mean_life(self) -> Moments:
         mean = self.b / (self.a - 1) if self.a > 1 else np.inf
@@ -55,8 +63,14 @@ class BetaLaw(GammaLaw):
             return np.where(p < 0.5, -np.log1p(-p), -np.log(q))
 
     def log_density(self, rate: Floats) -> Floats:
-        log_p = special.xlogy(self.a - 1, -np.expm1(-rate))
-        return log_p - self.b * rate - special.betaln(self.a, self.b)
+        return self.log_kernel(rate) - special.betaln(self.a, self.b)
+
+    def log_kernel(self, rate: Floats) -> Floats:
+        return special.xlogy(self.a - 1, -np.expm1(-rate)) - self.b * rate
+
+    def chances(self, rate: Floats) -> tuple[Floats, Floats]:
+        p, q = -np.expm1(-rate), np.exp(-rate)
+        return special.betainc(self.a, self.b, p), special.betainc(self.b, self.a, q)
 
     def of_p(self) -> Moments:
         total = self.a + self.b

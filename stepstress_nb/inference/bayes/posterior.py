@@ -1,264 +1,150 @@
-"""Conjugate Bayes for geometric and exponential lives, with independent priors on the steps.
+"""From samples and priors to a posterior: exact if it is conjugate, and otherwise by draws.
 
-After Arefi and Razmkhah, Bayesian inference for geometric distribution under a simple
-step-stress model.
+The conjugate case follows Arefi and Razmkhah, Bayesian inference for geometric distribution under
+a simple step-stress model.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import warnings
+from collections.abc import Mapping
+from threading import Event
 from typing import Any
 
-import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
-from scipy.optimize import minimize_scalar
-
 from ...data import checks
-from ...data.checks import Floats, show
-from ...data.display import Parts, Shown
-from ...data.errors import DataError
+from ...data.checks import Seed
+from ...data.errors import DataError, PosteriorWarning
 from ...data.sample import Sample
-from ...models.binding import Quantities, QuantityLike, as_list, bind
-from ...models.families import Exponential, get_family
+from ...data.sizes import MAX_RESAMPLES
 from ...models.observations import Observations
-from ...models.quantities import Quantity
-from ...models.structure import Structure
-from ...models.target import Target
+from ...models.relations import Interaction, RelationNames
+from ...models.structure import DEFAULT_DAMAGE, Structure
 from ..fit import Samples, prepare
-from ..intervals.methods import tails
-from ..likelihood.batch_fit import condition_totals
+from ..likelihood.batch_fit import condition_totals, has_closed_form
 from ..likelihood.loglik import Likelihood
-from ..results import Interval, Table, describe_limits, table_parts
-from .conjugate import BetaLaw, GammaLaw, Moments
+from ..progress import Progress, Watch
+from . import pairs
+from .analysis import Analysis
+from .result import Posterior
 
-_METHODS = ("equal-tailed", "highest-density")
-_NO_MEAN = "The posterior mean or its risk is infinite, since a is too small; the limits hold."
+MOST_PARAMETERS = 30
 
 
-def posterior(sample: Samples, family: str, *, prior: ArrayLike) -> "Posterior":
-    """The posterior of each step's parameter. A step needs no failure.
+def posterior(
+    sample: Samples,
+    family: str,
+    *,
+    prior: Any = None,
+    relation: RelationNames | None = None,
+    interaction: Interaction = None,
+    fixed: Mapping[str, float] | None = None,
+    damage: str = DEFAULT_DAMAGE,
+    draws: int | None = None,
+    rng: Seed = None,
+    progress: Progress = True,
+    cancel: Event | None = None,
+) -> Posterior:
+    """Combine a test with what was known before: the posterior is prior × likelihood, rescaled.
+
+    It is exact for geometric or exponential lives with exact times, no relation and conjugate
+    priors. Otherwise it is found by adaptive importance sampling.
 
     Parameters
     ----------
-    sample
-        A sample with exact failure times, or a list of them.
-    family
-        "geometric" or "exponential".
+    sample, family, relation, interaction, fixed, damage
+        As in `fit`. No failure is needed, if the priors limit the life.
     prior
-        A pair (a, b) for each step, or one pair for all. For geometric lives p is Beta(a, b);
-        for exponential ones 1 / theta is gamma with shape a and rate b, which is worth a
-        failures in b time on test. `prior_from_mean` makes a pair from a guess.
+        A mapping from parameters to independent priors, each a continuous scipy distribution or
+        a range made with `Between`. A key may also be `life_quantile`, `mean_life` or
+        `acceleration_factor` at a constant stress, which takes the place of the intercept, a
+        slope or a step's scale; with no shape, so may `reliability` and `failure_rate`. What is
+        left out has a default:
+
+        - the life scale is flat on the log scale
+        - a slope is flat
+        - `shape` is lognormal, 95% between 0.2 and 20, and `sigma` between 0.05 and 5
+
+        For geometric or exponential lives with no relation, `prior` may instead be a conjugate
+        pair (a, b) for each step, or one pair for all. Then p is Beta(a, b), or 1 / theta is gamma
+        with shape a and rate b, which is worth a failures in b time on test.
+    draws
+        The effective number of draws to aim for. By default 20,000, or down to 2,000 if the data
+        are large.
+    rng
+        The seed or generator.
+    progress, cancel
+        For long work, as in `simulation_study`.
+
+    Returns
+    -------
+    Posterior
+        Medians, means and credible limits of any quantity, predictions, and draws.
+
+    Raises
+    ------
+    EstimationError
+        If the posterior is improper: neither the data nor a prior limits some parameter.
+
+    Warns
+    -----
+    PosteriorWarning
+        If a prior conflicts with the data, or the effective draws are too few. The text is also
+        in the posterior's `notes`, and for pairs (a, b) only there.
+
+    See Also
+    --------
+    Between, prior_from_mean, fit
 
     Examples
     --------
     >>> import stepstress_nb as ss
+    >>> from scipy import stats
+    >>> prior = {"slope": ss.Between(-15, -5), "shape": stats.lognorm(0.5, scale=1.5)}
+    >>> bulbs = ss.load_dataset("light_bulbs")
+    >>> post = ss.posterior(bulbs, "weibull", relation="power", prior=prior, rng=0)
+    >>> round(post.estimate("shape"), 1)
+    1.3
     >>> sample = ss.load_dataset("geometric_bayes_example")
     >>> post = ss.posterior(sample, "geometric", prior=[(0.43, 23.4), (2.17, 38.6)])
     >>> round(post.estimate("theta2"), 4)
     17.2546
     """
-    law = law_of(family)
-    samples, structure = prepare(sample, family)
-    if any(each.plan.inspection_times or each._own_intervals for each in samples):
+    options: Any = {"interaction": interaction, "fixed": fixed, "damage": damage}
+    samples, structure = prepare(sample, family, relation=relation, **options)
+    if draws is not None:
+        draws = checks.whole(draws, "draws", least=100, most=MAX_RESAMPLES)
+    analysis = analysed(samples, structure, prior, draws, rng)
+    if not analysis.laws:
+        with Watch(analysis.aim, progress, cancel) as watch:
+            analysis.draw(watch)
+    if analysis.given is not None or not analysis.laws:
+        for note in analysis.warnings:
+            warnings.warn(note, PosteriorWarning, stacklevel=2)
+    return Posterior._of(analysis)
+
+
+def analysed(
+    samples: tuple[Sample, ...], structure: Structure, prior: Any, draws: int | None, rng: Seed
+) -> Analysis:
+    """Checked to be proper, but not yet drawn from."""
+    if not structure.size:
+        raise DataError("Every parameter is fixed, so there is nothing to learn. Use a Model.")
+    likelihood = Likelihood.of(structure, Observations.of(samples))
+    conjugate = has_closed_form(likelihood) and not structure.parameters.fixed
+    given = dict(prior or {}) if prior is None or isinstance(prior, Mapping) else None
+    priors = pairs.laws_from_pairs(structure, prior) if given is None else ()
+    seed = int(checks.generator(rng).integers(2**63))
+    analysis = Analysis(samples, structure, likelihood, given, priors, (), seed, draws)
+    if given is not None and conjugate and analysis.prior:
+        analysis.priors = pairs.laws_from_distributions(structure, given)
+    if conjugate and analysis.priors:
+        failures, time = (each[0].tolist() for each in condition_totals(likelihood))
+        laws = zip(analysis.priors, failures, time, strict=True)
+        analysis.laws = tuple(law.updated(*totals) for law, *totals in laws)
+        if all(law.a for law in analysis.laws):
+            return analysis
+    elif structure.size > MOST_PARAMETERS:
         raise DataError(
-            "The conjugate posterior needs exact failure times, not inspections or intervals. "
-            'Use fit() with method="profile".'
+            f"This model has {structure.size} free parameters, and a posterior that is not "
+            f"conjugate takes at most {MOST_PARAMETERS}. Tie the steps together with a relation."
         )
-    priors = [law(a, b) for a, b in _pairs(prior, structure.conditions)]
-    failures, time = condition_totals(Likelihood.of(structure, Observations.of(samples)))
-    laws = map(law.updated, priors, failures[0].tolist(), time[0].tolist())
-    return Posterior(samples, structure, tuple(priors), tuple(laws))
-
-
-def prior_from_mean(family: str, *, mean: float, sd: float) -> tuple[float, float]:
-    """The prior (a, b) under which a step's mean life has this mean and standard deviation.
-
-    Examples
-    --------
-    >>> prior_from_mean("exponential", mean=100, sd=50)
-    (6.0, 500.0)
-    """
-    least = 1.0 if law_of(family) is BetaLaw else 0.0
-    mean, sd = checks.number(mean, "mean", positive=True), checks.number(sd, "sd", positive=True)
-    if mean <= least:
-        raise DataError(f"A guessed mean life must be above 1 cycle, not {show(mean)}.")
-    a = 2 + mean / sd * (mean - least) / sd
-    return a, (mean - least) * (a - 1)
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Posterior(Shown):
-    """What `posterior` returns. Quantities are named as for a fit, and belong to one step."""
-
-    samples: tuple[Sample, ...]
-    _structure: Structure
-    _priors: tuple[GammaLaw, ...]
-    _laws: tuple[GammaLaw, ...]
-
-    @property
-    def prior(self) -> tuple[tuple[float, float], ...]:
-        """The prior's (a, b) for each step."""
-        return tuple((law.a, law.b) for law in self._priors)
-
-    @property
-    def params(self) -> tuple[tuple[float, float], ...]:
-        """The posterior's (a, b) for each step, which can be the prior of a later test."""
-        return tuple((law.a, law.b) for law in self._laws)
-
-    def estimate(self, quantity: QuantityLike) -> float:
-        """The posterior mean, which is the Bayes estimate under squared error. It may be inf."""
-        return self._moments(quantity)[0]
-
-    def risk(self, quantity: QuantityLike) -> float:
-        """The Bayes risk of `estimate`, which is the posterior variance. It may be inf."""
-        return self._moments(quantity)[1]
-
-    def interval(
-        self,
-        quantity: QuantityLike,
-        method: str = "equal-tailed",
-        level: float = 0.95,
-        *,
-        side: str = "both",
-    ) -> Interval:
-        """A credible interval: "equal-tailed", or "highest-density", which is the shortest."""
-        target, law = self._bind(quantity)
-        below, above = tails(level, side)
-        if checks.choice(method, "credible interval", _METHODS) != _METHODS[0] and side == "both":
-            below = _shortest_tail(target, law, level)
-            above = max(1 - level - below, 0.0)
-        low, high = target.finish(_quantile(target, law, np.array([below, 1 - above]))).tolist()
-        note = "The upper limit is too large for a float." if above and np.isinf(high) else ""
-        return Interval(low, high, method, level, side, target.label, target.unit, note)
-
-    def summary(
-        self,
-        quantities: Quantities | None = None,
-        *,
-        method: str = "equal-tailed",
-        level: float = 0.95,
-        side: str = "both",
-    ) -> pd.DataFrame:
-        """The estimate, risk and credible interval of each quantity, by default the parameters."""
-        rows = {}
-        for quantity in as_list(quantities, self._structure.names):
-            target, found = (
-                self._bind(quantity)[0],
-                self.interval(quantity, method, level, side=side),
-            )
-            mean, risk = (np.nan, np.nan) if target.whole else self._moments(quantity)
-            note = " ".join(filter(None, [_NO_MEAN * bool(np.isinf(risk)), found.note]))
-            rows[target.label] = (mean, risk, *found, target.unit, target.meaning, note)
-        columns = ["estimate", "risk", "low", "high", "unit", "meaning", "note"]
-        frame = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
-        name = self._structure.family.name.capitalize()
-        title = f"{name} posterior: {method} {describe_limits(level, side)}"
-        return Table.of(frame.rename_axis("quantity"), title)
-
-    def density(self, quantity: QuantityLike, values: ArrayLike) -> pd.DataFrame:
-        """The "prior" and "posterior" density of a quantity at `values`, and the "likelihood".
-
-        The likelihood is scaled to 1 at its highest among `values`.
-        """
-        target, law = self._bind(quantity)
-        prior, at = self._priors[target.condition or 0], checks.numbers(values, "values")
-        inside = (at > target.bounds[0]) & (at < target.bounds[1])
-        log_scale = _log_scale_at(target, at[inside])
-        ahead, behind = (target.from_core(log_scale + move) for move in (1e-5, -1e-5))
-        rate, curves = np.exp(-log_scale), np.zeros((at.size, 3))
-        with np.errstate(all="ignore"):
-            before, after = prior.log_density(rate), law.log_density(rate)
-            stretch = np.log(rate * 2e-5 / np.abs(ahead - behind))
-            shape = after - before - np.max(after - before, initial=-np.inf)
-            curves[inside] = np.exp([before + stretch, shape, after + stretch]).T
-        return pd.DataFrame(curves, pd.Index(at), pd.Index(["prior", "likelihood", "posterior"]))
-
-    def _bind(self, quantity: QuantityLike) -> tuple[Target, GammaLaw]:
-        target = bind(self._structure, quantity)
-        if target.condition is None:
-            raise DataError(
-                f"The posterior covers quantities of one step, which {target.label} is not. "
-                'Use fit() with method="profile".'
-            )
-        return target, self._laws[target.condition]
-
-    def _moments(self, quantity: QuantityLike) -> Moments:
-        target, law = self._bind(quantity)
-        if target.whole:
-            raise DataError(
-                "A quantile in whole cycles has no closed-form posterior mean. For its posterior "
-                'median, take interval(quantity, level=0.5, side="lower").low.'
-            )
-        if isinstance(quantity, Quantity) and quantity.kind == "reliability":
-            mean, variance = law.of_reliability(quantity.argument or 0.0)
-        elif target.scale == "logit" and isinstance(law, BetaLaw):
-            mean, variance = law.of_p()
-        elif isinstance(quantity, Quantity) and quantity.kind == "failure_rate":
-            mean, variance = law.a / law.b, law.a / law.b**2
-        else:  # the mean life, or for exponential lives a fixed multiple of it
-            factor = 1.0 if isinstance(law, BetaLaw) else float(target.from_core(np.zeros(1))[0])
-            mean, variance = np.multiply(law.of_mean_life(), [factor, factor**2])
-        return float(mean), float(variance)
-
-    def _parts(self) -> Parts:
-        return table_parts(self.summary())
-
-
-def law_of(name: str) -> type[GammaLaw]:
-    family = get_family(name)
-    if not isinstance(family, Exponential):
-        raise DataError(
-            f'The {name} family has no conjugate prior. Use "geometric" or "exponential", or fit().'
-        )
-    return BetaLaw if family.discrete else GammaLaw
-
-
-def _pairs(prior: Any, steps: int) -> Sequence[Sequence[float]]:
-    try:
-        shape = np.shape(prior)
-    except ValueError:
-        shape = ()
-    if shape not in ((2,), (steps, 2)):
-        raise DataError(
-            f"prior must be a pair (a, b) for each of the {steps} steps, not {prior!r}."
-        )
-    values = checks.numbers(np.ravel(prior), "prior", positive=True).reshape(-1, 2)
-    pairs: list[list[float]] = np.broadcast_to(values, (steps, 2)).tolist()
-    return pairs
-
-
-def _quantile(target: Target, law: GammaLaw, chance: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
-        rate = law.rate_exceeded_with(chance if target.rises else 1 - chance)
-        values = target.from_core(-np.log(rate))
-    return np.select([chance <= 0, chance >= 1], target.bounds, values)
-
-
-def _shortest_tail(target: Target, law: GammaLaw, level: float) -> float:
-    """The probability below the shortest interval, which may start or end at a bound."""
-
-    def width(below: Any) -> Any:
-        with np.errstate(invalid="ignore"):
-            low, high = _quantile(target, law, np.array([below, below + level]))
-            return np.nan_to_num(high - low, nan=1e300, posinf=1e300)
-
-    # The search is over the logit of the tail's share, as the best can be very near either end.
-    def tail(logit: Any) -> Any:
-        return (1 - level) / (1 + np.exp(-logit))
-
-    grid = np.linspace(-30, 30, 61)
-    near = grid[width(tail(grid)).argmin()]
-    best = minimize_scalar(
-        lambda logit: float(width(tail(logit))),
-        bounds=(near - 1, near + 1),
-        options={"xatol": 1e-9},
-    )
-    return float(min([0.0, 1 - level, tail(best.x)], key=width))
-
-
-def _log_scale_at(target: Target, values: Floats) -> Floats:
-    """Invert the target by bisection."""
-    middle, rises = np.zeros(values.size), target.rises
-    for move in 128 / 2.0 ** np.arange(55):
-        middle += np.where((target.from_core(middle) < values) == rises, move, -move)
-    return middle
+    analysis.existence.require_proper()
+    return analysis

@@ -71,6 +71,14 @@ class Likelihood:
             return Curve(value, *parameters.by_point(points, gradient, hessian))
 
     @np.errstate(all="ignore")
+    def value(self, points: Floats) -> Floats:
+        """The log-likelihood alone, at a fraction of the cost of a call."""
+        coefficients = self.structure.parameters.coefficients(points)
+        if isinstance(self.data, Totals):
+            return self._of_totals(coefficients, self.data).value
+        return np.concatenate([_value_of_units(*chunk) for chunk in self._chunks(coefficients)])
+
+    @np.errstate(all="ignore")
     def excess_age(self, points: Floats) -> Floats:
         """The log of the factor by which all lives should be longer to explain the failures.
 
@@ -201,6 +209,21 @@ def _of_units(damage: Damage, pieces: Iterator[_Piece]) -> Curve:
     if damage.groups.longest > 1:
         hessian += damage.bend(on_entry, on_carried)
     return Curve(value, gradient, hessian)
+
+
+def _value_of_units(damage: Damage, pieces: Iterator[_Piece]) -> Floats:
+    value, family = np.zeros(len(damage.coefficients)), damage.family
+    for piece in pieces:
+        ages, exact = Ages(damage, piece.places), np.s_[:, : piece.exact]
+        terms = ages.carried - family.cumulative_hazard(ages.age, ages.form)
+        form = ages.form if family.scale_family else ages.form[exact]
+        terms[exact] += family.log_hazard(ages.age[exact], form) - ages.log_scale[exact]
+        if size := piece.bounded.shape[1]:
+            start = np.where(piece.bounded, terms[:, -2 * size : -size], 0)
+            terms[:, -size:] = start + np.log(-np.expm1(terms[:, -size:] - start))
+            terms = np.where(piece.counts == 0, 0, terms)
+        value += np.vecdot(terms, piece.counts)
+    return value
 
 
 def _terms(ages: Ages, exact: int) -> Floats:

@@ -12,9 +12,11 @@ from ...data.datasets import load_dataset
 from ...data.display import Parts, significant, titled
 from ...data.errors import DataError
 from ...data.sample import Sample
-from ...inference.bayes.posterior import Posterior, posterior, prior_from_mean
-from ...inference.bayes.priors import flat_prior, guess_of, typical_times
+from ...inference.bayes.pairs import flat_prior, guess_of, prior_from_mean, typical_times
+from ...inference.bayes.posterior import posterior
+from ...inference.bayes.result import Posterior
 from ...inference.results import table_parts
+from ...models.about import in_cycles
 from ...plots.analysis.posterior import posterior as draw_posterior
 from ..base import Canvas, Panel, Slider, Values, dropdown, level
 from ..base.slider import round_step
@@ -61,7 +63,9 @@ class BayesPanel(Panel):
         self._sample, self._family = sample, family
         self._flat = tuple(flat_prior(sample, family))
         start = posterior(sample, family, prior=self._flat if prior is None else prior)
-        self._discrete, steps = start._structure.family.discrete, sample.plan.steps
+        if start.params is None:
+            raise DataError("This panel needs exact failure times. Call posterior() itself.")
+        self._discrete, steps = in_cycles(start), sample.plan.steps
         self._steps = range(1, steps + 1)
 
         each = [self._prior_sliders(step, *start.prior[step - 1]) for step in self._steps]
@@ -168,7 +172,9 @@ class BayesPanel(Panel):
     def _describe(self, result: Posterior) -> Iterator[Parts]:
         sample = result.samples[0]
         update = pd.DataFrame(
-            np.column_stack([result.prior, sample.failures, sample.time_on_test, result.params]),
+            np.column_stack(
+                [result.prior, sample.failures, sample.time_on_test, result.params or ()]
+            ),
             [f"Step {step}" for step in self._steps],
             ["prior a", "prior b", "failures", "time on test", "posterior a", "posterior b"],
         )

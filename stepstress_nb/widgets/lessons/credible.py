@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from ...data.datasets import load_dataset
 from ...data.display import Parts, significant, titled
 from ...data.errors import DataError
-from ...inference.bayes.posterior import Posterior, posterior
-from ...inference.bayes.priors import require_posterior
+from ...inference.bayes.posterior import posterior
+from ...inference.bayes.result import METHODS, Posterior, require_posterior
 from ...inference.results import table_parts
 from ...models.about import in_cycles, named_quantities, shared_steps, time_unit, wording
 from ...models.quantities import reliability
@@ -18,8 +18,6 @@ from ...plots.analysis.posterior import last_time, posterior_band
 from ...plots.analysis.posterior import posterior as draw_posterior
 from ..analysis.bayes import PAPER_PRIOR
 from ..base import Canvas, Panel, Slider, Values, dropdown, level
-
-_METHODS = ("equal-tailed", "highest-density")
 
 
 class CrediblePanel(Panel):
@@ -45,8 +43,8 @@ class CrediblePanel(Panel):
 
     def _compute(self, values: Values) -> pd.DataFrame:
         post, quantity = self._post, values["quantity"]
-        found = [post.interval(quantity, method, self._level) for method in _METHODS]
-        table = pd.DataFrame([tuple(each) for each in found], _METHODS, ["low", "high"])
+        found = [post.interval(quantity, method, self._level) for method in METHODS]
+        table = pd.DataFrame([tuple(each) for each in found], METHODS, ["low", "high"])
         table.insert(0, "estimate", post.estimate(quantity))
         table.insert(1, "risk", post.risk(quantity))
         return table.assign(width=table["high"] - table["low"])
@@ -57,7 +55,7 @@ class CrediblePanel(Panel):
 
     def _draw(self, result: pd.DataFrame, *axes: Axes) -> None:
         quantity = self.controls["quantity"].value
-        for method, ax in zip(_METHODS, axes, strict=True):
+        for method, ax in zip(METHODS, axes, strict=True):
             draw_posterior(self._post, quantity, method=method, level=self._level, ax=ax)
 
     def _describe(self, result: pd.DataFrame) -> Iterator[Parts]:
@@ -86,7 +84,7 @@ class CredibleBandPanel(Panel):
                 "summary(reliability(time, stress=...))."
             )
         steps, whole = range(1, shared_steps(self._post) + 1), in_cycles(self._post)
-        self._lasts = [last_time(self._post, step) for step in steps]
+        self._lasts = [last_time(self._post, step=step) for step in steps]
         time = max(significant(0.3 * self._lasts[-1], 1), whole) if time is None else time
         span = max(significant(min(*self._lasts, time) / 30, 1), whole), max(*self._lasts, time)
         label = titled("Time", time_unit(self._post))

@@ -10,7 +10,7 @@ import numpy as np
 from ...data.datasets import DATASETS
 from ...data.plan import Plan
 from ...data.sample import Sample
-from ...inference.bayes.posterior import Posterior
+from ...inference.bayes.result import Posterior
 from ...inference.fit_result import Fit
 from ...inference.life import Where, comparable
 from ...models.quantities import Quantity
