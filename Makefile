@@ -14,8 +14,10 @@ PYTEST := PATH="$(CURDIR)/$(TEST)/bin:$$PATH" pytest --numprocesses=logical --ma
 .PRECIOUS: .venv/%/ready
 
 # With default_url, the address that Jupyter prints opens the first notebook too.
+# The settings in cli/jupyter save the panels with the notebook.
 # Jupyter refuses to start as root, as in a container, unless it is told.
 lab: $(LAB)/ready
+	JUPYTER_CONFIG_PATH="$(CURDIR)/stepstress_nb/cli/jupyter" \
 	$(LAB)/bin/jupyter lab notebooks --LabApp.default_url=/lab/tree/00_start_here.ipynb \
 		$(if $(filter 0,$(shell id -u)),--allow-root) $(ARGS)
 

@@ -18,6 +18,12 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.slow)
 
 
+def pytest_collectstart(collector):
+    # For nbval. A table's numbers are compared in its plain text. A panel's HTML holds its picture.
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += ("text/html",)
+
+
 def pytest_sessionfinish(session):
     # A worker's skips reach the main process, which decides the exit status.
     if os.environ.get("STEPSTRESS_NO_SKIP") != "1" or hasattr(session.config, "workerinput"):

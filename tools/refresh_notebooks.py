@@ -1,10 +1,12 @@
 """Re-execute notebooks in place: python tools/refresh_notebooks.py [NAME ...].
 
 A name is a path, or any part of the name of a file in notebooks/. Live widgets are replaced by
-their still pictures and text, so that the saved notebooks read well without a kernel.
+their still pictures and tables, so that the saved notebooks read well without a kernel.
 """
 
 import base64
+import html
+import re
 import sys
 from pathlib import Path
 
@@ -18,6 +20,11 @@ from stepstress_nb.widgets.base.canvas import WIDTH, small_png
 
 FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 WIDGET = "application/vnd.jupyter.widget-view+json"
+STILL = re.compile(
+    r'<div class="stepstress-still .*?</style>'
+    r'(?:<img alt="(?P<alt>[^"]*)"[^>]*base64,(?P<png>[^"]*)">)?(?P<tables>.*)<p><small>.*',
+    re.DOTALL,
+)
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python"},
@@ -49,12 +56,18 @@ def refresh(path: Path) -> None:
 
 def _for_readers(output: NotebookNode) -> list[NotebookNode]:
     data = output.get("data", {})
-    is_panel = data.pop(WIDGET, None)
+    data.pop(WIDGET, None)
+    if "data" in output and not data:
+        return []
+    if still := STILL.fullmatch(data.get("text/html", "")):
+        # Not every viewer shows a picture that is inside HTML, so it gets an output of its own.
+        data["text/html"] = still["tables"]
+        if not still["png"]:
+            return [output]
+        about = {"image/png": {"alt": html.unescape(still["alt"])}}
+        return [new_output("display_data", {"image/png": still["png"]}, metadata=about), output]
     if "image/png" not in data:
         return [output]
-    if is_panel:
-        # A viewer shows one form of an output, so the picture and the text each need their own.
-        return [new_output("display_data", {"image/png": data.pop("image/png")}), output]
     width = output.metadata.get("image/png", {}).get("width", WIDTH)
     small = small_png(base64.b64decode(data["image/png"]), width)
     data["image/png"] = base64.b64encode(small).decode()

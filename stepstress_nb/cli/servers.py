@@ -31,6 +31,10 @@ def lab(words: list[str]) -> None:
     if kept:
         print(f"Kept your own {', '.join(kept)}. Move one away to get a fresh copy.", flush=True)
 
+    # These settings save the panels with the notebook. The user's own still come first.
+    places = [os.environ.get("JUPYTER_CONFIG_PATH"), str(Path(__file__).with_name("jupyter"))]
+    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, places))
+
     from jupyterlab.labapp import LabApp
 
     defaults = {

@@ -1,8 +1,8 @@
 """What every picture shares: colours with fixed roles, labels, the legend and the Axes."""
 
 import io
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,6 +12,9 @@ from matplotlib.transforms import ScaledTranslation
 from ..data.display import titled
 from ..data.errors import DataError
 from ..data.plan import Plan
+from .fonts import supply_fonts
+from .isolation import IsolatedCanvas, isolated
+from .words import describe
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, PURPLE = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
@@ -34,6 +37,10 @@ _LOOKS = ("color", "facecolor", "edgecolor", "markerfacecolor", "linestyle", "ma
 
 class _Figure(Figure):
     """Shows in a notebook although pyplot does not know of it."""
+
+    def draw(self, renderer: Any) -> None:
+        supply_fonts(self)
+        super().draw(renderer)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         file = io.BytesIO()
@@ -59,6 +66,30 @@ def axes(ax: Axes | None) -> Axes:
     if not isinstance(ax, Axes):
         raise DataError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
     return ax
+
+
+class Picture(NamedTuple):
+    """A PNG file, and what it shows in words."""
+
+    png: bytes
+    alt: str
+
+
+def render(
+    draw: Callable[..., object], size: tuple[float, float], *, columns: int = 1, dpi: float = 200
+) -> Picture:
+    """What ``draw(*axes)`` draws on a new figure of this size in inches.
+
+    The picture is the same whatever the user's rcParams, and any thread may ask for it while the
+    user draws. Other pictures wait their turn, so `draw` should have its numbers ready.
+    """
+    file = io.BytesIO()
+    with isolated():
+        figure = _Figure(figsize=size, dpi=dpi, layout="constrained")
+        canvas = IsolatedCanvas(figure)
+        draw(*map(dress, figure.subplots(1, columns, squeeze=False).flat))
+        canvas.print_png(file, metadata={"Software": None})
+        return Picture(file.getvalue(), describe(figure))
 
 
 def dress(ax: Axes) -> Axes:

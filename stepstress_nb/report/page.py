@@ -1,13 +1,11 @@
 """A report in the making. Every string that enters it is escaped here."""
 
-import io
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from html import escape
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from ..data.display import as_html
 from ..plots import style
@@ -65,11 +63,11 @@ class Report:
         Those of every section, which stand under the lead.
     """
 
-    def __init__(self, title: str, lock: AbstractContextManager[object]) -> None:
+    def __init__(self, title: str) -> None:
         self.figures: dict[str, bytes] = {}
         self.lead = ("", "")
         self.warnings: list[str] = []
-        self._title, self._lock = title, lock
+        self._title = title
         self._body: list[str] = []
 
     @property
@@ -116,16 +114,12 @@ class Report:
         self._body.append(f'<p class="download">{link}</p>\n')
 
     def figure(self, name: str, drawing: Drawing, caption: str) -> None:
-        file = io.BytesIO()
-        with self._lock:
-            figure = Figure(figsize=(4.6, 3.7), layout="constrained")
-            drawing(style.dress(figure.add_subplot()))
-            figure.savefig(file, format="png", dpi=200, metadata={"Software": None})
-        self.figures[name] = file.getvalue()
+        png, alt = style.render(drawing, (4.6, 3.7))
+        self.figures[name] = png
         # No space may stand between two figures, or they would not fit side by side.
         self._body.append(
-            f'<figure><img alt="{escape(name.replace("_", " "))}" '
-            f'src="{_address("image/png", file.getvalue())}">'
+            f'<figure><img alt="{escape(alt)}" '
+            f'src="{_address("image/png", png)}">'
             f"<figcaption>{escape(caption)}</figcaption></figure>"
         )
 

@@ -1,7 +1,6 @@
 """Check the options of a report, put its sections together, and write it."""
 
 import os
-from contextlib import AbstractContextManager, nullcontext
 from numbers import Integral
 from pathlib import Path
 
@@ -80,12 +79,8 @@ def build_report(
     stress: float | None = None,
     title: str | None = None,
     progress: Progress = False,
-    lock: AbstractContextManager[object] | None = None,
 ) -> Report:
-    """The report of `write_report`, with its `html` and its `figures`, unwritten.
-
-    `lock` is held while a figure is drawn, and never while numbers are computed.
-    """
+    """The report of `write_report`, with its `html` and its `figures`, unwritten."""
     structure, where = require_fit(fit)._structure, use_level(fit, step, stress)
     life_at(fit, where)  # refuses a stress that the fit cannot reach
     wanted = as_list(quantities, usual_quantities(fit, **where))
@@ -103,7 +98,7 @@ def build_report(
 
     names = ", ".join(dict.fromkeys(str(each.name) for each in fit.samples if each.name))
     heading = "Step-stress test" + (f": {names}" if names else " report")
-    report = Report(heading if title is None else str(title), lock or nullcontext())
+    report = Report(heading if title is None else str(title))
     with Watch(len(SECTIONS), progress, confidence.cancel) as watch:
         for section in SECTIONS:
             section(report, Analysis(fit, confidence, where, wanted))

@@ -120,6 +120,9 @@ class Lab:
         )
         page.evaluate("window.jupyterapp.shell.collapseLeft()")
 
+    def save(self, page):
+        page.evaluate(f"{_NOTEBOOK}.context.save()")
+
     @contextmanager
     def run(self, page, name):
         """Open a notebook and run all its cells; its kernel stops when the block ends."""
@@ -140,10 +143,10 @@ class Lab:
 
 
 @contextmanager
-def jupyterlab(folder, *, dark=False):
+def jupyterlab(folder, *, dark=False, start=("-m", "jupyterlab")):
     token = secrets.token_hex(16)
     command = [
-        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"),
+        *(sys.executable, *start, "--no-browser", "--allow-root"),
         *("--ip=127.0.0.1", "--port={port}", "--ServerApp.port_retries=0"),
         f"--IdentityProvider.token={token}",
         "--LabApp.expose_app_in_browser=True",
@@ -177,6 +180,16 @@ def move_a_control(panel):
     else:
         menu = panel.locator("select:visible").first
         menu.select_option(index=menu.evaluate("menu => (menu.selectedIndex + 1) % menu.length"))
+
+
+def drag(panel, label, dx, dy=0, steps=8):
+    """Drag a handle of the panel's picture by so many pixels."""
+    handle = panel.locator(f'.stepstress-handle[data-label="{label}"]').first
+    handle.hover()
+    box, mouse = handle.bounding_box(), panel.page.mouse
+    mouse.down()
+    mouse.move(box["x"] + box["width"] / 2 + dx, box["y"] + box["height"] / 2 + dy, steps=steps)
+    mouse.up()
 
 
 @contextmanager

@@ -115,3 +115,12 @@ def assert_matches_full_draw(canvas):
         assert differs[bottom:top, left:right].mean() < 0.05, "the data drawn are stale"
         differs[bottom:top, left:right] = False
     assert differs.sum() < 20, "the ticks, labels or legend are stale"
+
+
+def pull(panel, label, x=0, y=0, *, axes=0, drop=True):
+    """Drag a handle of the picture to a place, by the messages that the browser sends."""
+    canvas = panel._canvas
+    assert (axes, label) in canvas._handles, f"{panel} has only {list(canvas._handles)}"
+    canvas._received(None, {"kind": "drag", "axes": axes, "label": label, "x": x, "y": y}, [])
+    if drop:
+        canvas._received(None, {"kind": "drop"}, [])

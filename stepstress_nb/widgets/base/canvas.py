@@ -6,17 +6,15 @@ a background, and each update paints only the data and the titles over a copy of
 
 import io
 import struct
-import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
-import ipywidgets as w
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import QuadMesh
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.scale import LinearScale
@@ -25,6 +23,11 @@ from matplotlib.ticker import FixedLocator
 from PIL import Image
 
 from ...plots import style
+from ...plots.fonts import supply_fonts
+from ...plots.isolation import LOCK, IsolatedCanvas, isolated
+from ...plots.words import describe
+from .picture import Handle, Picture
+from .scene import scene
 from .steady_axes import Held, hold
 
 try:
@@ -32,35 +35,41 @@ try:
 except ImportError:  # It is several times faster than zlib, but not built for every processor.
     from zlib import compress, crc32
 
-# matplotlib's fonts are shared between figures, so all panels take turns.
-LOCK = threading.RLock()
+__all__ = ["LOCK", "WIDTH", "Canvas", "small_png"]
 
 WIDTH = 880
 DPI = 90
 DENSITY = 2
 
 
-class Canvas(w.Image):
+class Canvas(Picture):
     """A row of Axes for the ordinary plot functions to draw on.
 
-    `height` is in screen pixels. Other keywords, such as `width_ratios`, go to the grid.
-    The Axes share one legend, and must have no colour bar, twin or inset.
+    `width` and `height` are in screen pixels. Other keywords, such as `width_ratios`, go to the
+    grid. The Axes share one legend, and must have no colour bar, twin or inset.
     """
 
-    def __init__(self, columns: int = 1, *, height: int = 320, **grid: Any) -> None:
-        layout = {"width": f"{WIDTH}px", "max_width": "100%", "margin": "4px 0", "display": "none"}
-        super().__init__(format="png", layout=layout)
-        self.add_class("stepstress-picture")
-        self.figure = style.SharedLegendFigure((WIDTH / DPI, height / DPI), DPI * DENSITY)
-        self._agg = FigureCanvasAgg(self.figure)
+    def __init__(
+        self, columns: int = 1, *, width: int = WIDTH, height: int = 320, **grid: Any
+    ) -> None:
+        layout = {"width": f"{width}px", "max_width": "100%", "margin": "4px 0", "display": "none"}
+        super().__init__(layout=layout)
+        with isolated():
+            self.figure = style.SharedLegendFigure((width / DPI, height / DPI), DPI * DENSITY)
+        self._agg = IsolatedCanvas(self.figure)
+        self._aspect = width / height
+        self._postponed: Callable[[], None] | None = None
         self._grid: dict[str, Any] = {"ncols": columns, "gridspec_kw": grid}
         self.axes: list[Axes] = []
+        self._held: dict[Axis, Held] = {}
         self._reusable = False
         self._kind: object = None
 
-    def show(self, draw: Callable[..., object]) -> None:
+    def show(
+        self, draw: Callable[..., object], handles: Callable[[], Iterable[Handle]] = tuple
+    ) -> None:
         """Replace the picture with what ``draw(*axes)`` draws. It may be called twice."""
-        with LOCK:
+        with isolated():
             reusable, self._reusable = self._reusable, False
             if reusable:
                 for ax in self.axes:
@@ -72,19 +81,21 @@ class Canvas(w.Image):
                 draw(*self.axes)
                 self._kind = self._kind_now()
             self.figure.update_legend()
-            self._hold_limits()
+            supply_fonts(self.figure)
+            self._postponed = partial(self.show, draw, handles) if self._hold_limits() else None
             self._blit()
             self._reusable = True
-            self.value = _png(np.asarray(self._agg.buffer_rgba()))
-            self.layout.display = None
+            about = {"alt": describe(self.figure), "aspect": self._aspect}
+            png = _png(np.asarray(self._agg.buffer_rgba()))
+            self.present(png, scene(self.axes) | about, handles())
         # Another thread of the kernel sends the picture. Without a pause it would wait its turn
         # while the panel works out its tables.
         time.sleep(0.002)
 
-    def blank(self) -> None:
-        """Show nothing."""
-        self.layout.display = "none"
-        self.value = b""
+    def _dropped(self) -> None:
+        with LOCK:
+            if self._postponed and self.value:
+                self._postponed()
 
     def still(self) -> bytes:
         """The picture, small enough to be saved in a notebook."""
@@ -92,9 +103,12 @@ class Canvas(w.Image):
 
     def close(self) -> None:
         if self.comm is not None:
-            self.figure.clear()
-            self.axes, self._background, self._reusable = [], None, False
+            with isolated():
+                self.figure.clear()
+            self._agg = IsolatedCanvas(self.figure)  # The old one holds the pixels.
+            self.axes, self._held, self._background, self._reusable = [], {}, None, False
         super().close()
+        self.value, self.scene, self._postponed = b"", {}, None
 
     def __del__(self) -> None:
         """An open widget is collected only as Python exits, when matplotlib no longer works."""
@@ -105,7 +119,7 @@ class Canvas(w.Image):
         self.axes = [
             style.dress(ax) for ax in self.figure.subplots(squeeze=False, **self._grid).flat
         ]
-        self._held: dict[Axis, Held] = {}
+        self._held = {}
         self._scenery: object = None
         self._room: list[int] = []
         self._background = None
@@ -120,16 +134,24 @@ class Canvas(w.Image):
         for ax in self.axes:
             yield from (ax.xaxis, ax.yaxis)
 
-    def _hold_limits(self) -> None:
-        for ax in self.axes:
+    def _hold_limits(self) -> bool:
+        """An axis must not move under the pointer. Returns whether one is waiting to."""
+        waiting = False
+        for index, ax in enumerate(self.axes):
+            dragged = self.held.free if self.held and self.held.axes == index else ""
             filled = any(isinstance(each, QuadMesh) for each in ax.collections)
-            for axis, wanted, set_limits in (
-                (ax.xaxis, ax.get_xlim(), ax.set_xlim),
-                (ax.yaxis, ax.get_ylim(), ax.set_ylim),
+            for name, axis, wanted, set_limits in (
+                ("x", ax.xaxis, ax.get_xlim(), ax.set_xlim),
+                ("y", ax.yaxis, ax.get_ylim(), ax.set_ylim),
             ):
                 exact = filled or isinstance(axis.get_major_locator(), FixedLocator)
-                self._held[axis] = hold(axis, wanted, None if exact else self._held.get(axis))
-                set_limits(self._held[axis].shown)
+                before = self._held.get(axis)
+                now = hold(axis, wanted, None if exact else before)
+                if before and name in dragged and now.shown != before.shown:
+                    now, waiting = before, True
+                self._held[axis] = now
+                set_limits(now.shown)
+        return waiting
 
     def _survey(self) -> tuple[object, list[int]]:
         """All that the background shows, and rough sizes of all that needs room around the Axes."""

@@ -95,17 +95,8 @@ def rows(parts: Iterable[Any]) -> w.Box:
 class Fold(w.Accordion):
     """Rare options, folded away under a title."""
 
-    _CSS = """<style>
-    .stepstress-fold .jupyter-widget-Collapse-header { border: none; background: none;
-      padding: 3px 2px; font-weight: normal; color: var(--jp-content-link-color, #0072B2) }
-    .stepstress-fold .jupyter-widget-Collapse-contents { border: none; padding: 0 0 4px;
-      background: none; overflow: visible }
-    .stepstress-fold .jupyter-widget-Collapse-contents > * { margin: 0 }
-    </style>"""
-
     def __init__(self, title: str, parts: Iterable[Any]) -> None:
-        content = rows([styles(self._CSS), *parts])
-        super().__init__([content], titles=[title], layout={"width": "100%"})
+        super().__init__([rows(parts)], titles=[title], layout={"width": "100%"})
         self.add_class("stepstress-fold")
 
     def unfold(self) -> None:

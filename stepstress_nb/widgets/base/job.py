@@ -107,6 +107,7 @@ class JobPanel(Panel):
         self, controls: Values, canvas: Canvas, *, auto: bool = False, views: Collection[str] = ()
     ) -> None:
         self._job, self._auto = Job(), auto
+        self._early_stills: list[Any] = []  # shown before there was a result
         super().__init__({**controls, "run": button("Run", primary=True)}, canvas, views=views)
         self.controls["cancel"] = self._job._button
 
@@ -118,6 +119,12 @@ class JobPanel(Panel):
         """Return the panel once the work in the background has finished."""
         self._job.wait(timeout)
         return self
+
+    def _show_still(self) -> None:
+        with LOCK:
+            still = super()._show_still()
+            if still and self._job.running:
+                self._early_stills.append(still)
 
     def _top(self) -> list[Any]:
         *controls, run = super()._top()
@@ -142,3 +149,5 @@ class JobPanel(Panel):
                 self._present(future.result())
             except CancelledError:
                 self._clear("Cancelled. Press Run to start again.")
+        while self.result is not None and self._early_stills:
+            self._early_stills.pop().update(self._still(), raw=True)

@@ -4,62 +4,26 @@ from base64 import b64encode
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from html import escape
 from typing import Any, Self
 
 import ipywidgets as w
 
 from ...data.display import Parts, Shown, as_html, as_text, parts_of
-from .canvas import LOCK, Canvas
-from .controls import LABEL_WIDTH, Group, close_all
-from .entries import explain, notice, rows, styles
+from .canvas import LOCK, WIDTH, Canvas
+from .controls import Group
+from .entries import explain, notice, rows
+from .frame import Frame
+from .picture import Handle
 
 Values = Mapping[str, Any]
-
-_CSS = f"""<style>
-.stepstress-panel .stepstress-control > .widget-label {{
-  min-width: {LABEL_WIDTH}; text-align: left; margin-left: 2px; flex-shrink: 0 }}
-.stepstress-panel .widget-html-content {{ min-width: 0 }}
-.stepstress-picture {{ background: white; border-radius: 4px; align-self: flex-start }}
-.stepstress-panel .stepstress {{ line-height: 1.45; overflow-x: auto; margin-bottom: 6px }}
-.stepstress-panel .stepstress p {{ margin: 4px 0 }}
-.stepstress-panel .stepstress table {{
-  border-collapse: collapse; font-variant-numeric: tabular-nums }}
-.stepstress-panel .stepstress :is(th, td) {{ padding: 2px 10px; text-align: right;
-  border-bottom: 1px solid var(--jp-border-color2, #ddd) }}
-.stepstress-message {{ line-height: 1.45; padding: 6px 10px; margin: 4px 0;
-  background: var(--jp-layout-color2, #eee); border-left: 4px solid #56B4E9 }}
-.stepstress-error {{ border-color: #D55E00 }}
-</style>"""
-
-
-class Frame(w.VBox):
-    """The box of a panel or of the Workbench, which carries their styles and closes them whole."""
-
-    def __init__(self, parts: Iterable[Any]) -> None:
-        super().__init__([styles(_CSS), *parts], layout={"max_width": "900px", "width": "100%"})
-        self.add_class("stepstress-panel")
-
-    def close(self) -> None:
-        """Remove the widget, and free its figures and its controls."""
-        if getattr(self, "comm", None) is None:
-            return
-        with LOCK:
-            super().close()
-            for part in (*self.children, self.layout):
-                close_all(part)
-
-    def __del__(self) -> None:
-        """An open widget is collected only as Python exits, when it is too late to close it."""
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}>"
 
 
 class Panel(Frame):
     """Controls over a picture and tables, kept in step with each other.
 
-    A subclass gives `_compute`, and any of `_draw`, `_describe` and `_changed`. It calls
-    ``super().__init__`` last, since that shows the first result.
+    A subclass gives `_compute`, and any of `_draw`, `_handles`, `_describe` and `_changed`. It
+    calls ``super().__init__`` last, since that shows the first result.
 
     Parameters
     ----------
@@ -105,6 +69,8 @@ class Panel(Frame):
             else:
                 control.observe(partial(self._acted, name), "value")
         picture = [canvas] if canvas else []
+        if canvas:
+            canvas.on_drag = self._dragged
         super().__init__([rows(self._top()), self._message, *picture, self._notes, rows(footer)])
         with LOCK:
             self._update()
@@ -115,6 +81,10 @@ class Panel(Frame):
 
     def _draw(self, result: Any, *axes: Any) -> None:
         """Call plot functions on the canvas's Axes, and change nothing else."""
+
+    def _handles(self, result: Any) -> Iterable[Handle]:
+        """What can be dragged on the picture. This is asked after `_draw`."""
+        return ()
 
     def _describe(self, result: Any) -> Iterable[Shown | Parts]:
         """What to show under the picture: results, or (title, table, notes)."""
@@ -132,8 +102,12 @@ class Panel(Frame):
         with LOCK:
             bundle = super()._repr_mimebundle_(**kwargs)
             bundle["text/plain"] = f"{self!r}\n{self._text}".strip()
+            bundle["text/html"] = self._message.value + self._notes.value
             if self._canvas and self._canvas.value:
-                bundle["image/png"] = b64encode(self._canvas.still()).decode()
+                png = bundle["image/png"] = b64encode(self._canvas.still()).decode()
+                look = f'alt="{escape(self._canvas.scene["alt"])}" width="{WIDTH}"'
+                image = f'<img {look} src="data:image/png;base64,{png}">'
+                bundle["text/html"] = image + bundle["text/html"]
         return bundle
 
     def _top(self) -> list[Any]:
@@ -151,6 +125,10 @@ class Panel(Frame):
                 with self._reporting(), self._together() as moved:
                     moved.add(name)
                     self._changed(name)
+
+    def _dragged(self, handle: Handle, x: float, y: float) -> None:
+        with LOCK, self._reporting(), self._together():
+            handle.drag(x, y)
 
     @contextmanager
     def _together(self) -> Iterator[set[str]]:
@@ -176,7 +154,7 @@ class Panel(Frame):
 
     def _present(self, result: Any) -> None:
         if self._canvas:
-            self._canvas.show(partial(self._draw, result))
+            self._canvas.show(partial(self._draw, result), partial(self._handles, result))
         found = [
             parts_of(each) if isinstance(each, Shown) else each for each in self._describe(result)
         ]

@@ -55,6 +55,7 @@ class Slider(w.HBox):
         self._handle = w.IntSlider(readout=False, layout={"flex": "1 1 60px", "width": "auto"})
         self._box = w.Text(continuous_update=False, layout={"flex": "0 0 auto", "width": "92px"})
         super().__init__([self._label, self._handle, self._box], layout=CELL)
+        self.add_class("stepstress-slider")
         self.value = value
         self._handle.observe(self._slid, "value")
         self._box.observe(self._typed, "value")

@@ -17,7 +17,7 @@ from ..analysis.settings import SETTINGS, confidence_of
 from ..base import Panel
 from ..base.canvas import LOCK
 from ..base.entries import Hint, rows, styles
-from ..base.panel import Frame
+from ..base.frame import Frame
 from .data import DataPanel
 from .export import ExportPanel
 from .group import GIVEN

@@ -18,7 +18,6 @@ from ...report.page import Report
 from ...report.writer import build_report
 from ..analysis.settings import limits
 from ..base import Download, Values
-from ..base.canvas import LOCK
 from ..base.entries import Entry, Fold, Hint, rows
 from ..base.staged import Stage, StagedPanel
 from .script import Session, sample_file, script
@@ -72,7 +71,6 @@ class ExportPanel(StagedPanel):
                 quantities=session.quantities,
                 title=title,
                 progress=progress,
-                lock=LOCK,
                 **session.where,
             )
 
