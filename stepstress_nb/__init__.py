@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._version import __version__
 from .data.datasets import load_dataset
-from .data.errors import DataError, DegenerateDataWarning, EstimationError, PosteriorWarning
+from .data.errors import (
+    DataError,
+    DegenerateDataWarning,
+    EstimationError,
+    PosteriorWarning,
+    ReadingWarning,
+)
 from .data.files.plans import read_plan
 from .data.files.samples import read_sample, read_samples, write_samples
 from .data.plan import Plan
@@ -82,6 +88,7 @@ __all__ = [
     "PosteriorWarning",
     "Prediction",
     "Ramp",
+    "ReadingWarning",
     "Sample",
     "Workbench",
     "__version__",

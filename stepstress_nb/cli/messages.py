@@ -1,12 +1,13 @@
 """Reword the library's messages for someone who types flags and has no Python at hand."""
 
+import ast
 import re
 
 #: The keywords of the library that the `report` command takes as flags of the same name.
 _KEYWORDS = (
     "change_times end_time stresses stress_unit time_unit use_stress stop_at_failure "
     "inspection_times n time status count cause failed_code sheet decimal encoding relation "
-    "ratio method level resamples"
+    "ratio method level resamples start day_first restart"
 )
 _FLAGS = {word: word.replace("_", "-") for word in _KEYWORDS.split()}
 _FLAGS |= {"failed": "status", "causes": "cause", "rng": "seed"}
@@ -14,8 +15,13 @@ _PLAN_FLAGS = {word: f"plan-{word}" for word in ("stress", "duration", "end", "s
 
 #: Remedies that only Python can follow, and what stands for each.
 _PHRASES = {
-    r"Give the plan too, as in .*": "Give --change-times and --end-time, or a table of steps as "
-    "--plan. At constant stress, give --change-times with no value.",
+    r"Give the plan too, as in Plan\(.*?\)": "Give --change-times and --end-time, or a table of "
+    "steps as --plan",
+    r", or Plan\(\[\]\) at constant stress": ". At constant stress, give --change-times alone",
+    r"In the steps (.*) Or give the plan: .*": r"In the steps \1 Or give --plan-sheet and the "
+    "flags for its columns, or --change-times.",
+    r"(?:use|With) read_samples(?: and|,) give": "give",
+    r"plan= a table": "--plan a table",
     r"Plan\((\w+=)[^)]*\)": r"\1",
     r"(, or use| Use) posterior\(.*": ". A Bayesian analysis, in the Workbench, needs no failure.",
     r" To use another, give read_sample .*": "",
@@ -30,7 +36,8 @@ _PHRASES = {
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 # Quoted text comes first, so that a user's own words are passed over whole.
 _TOKEN = re.compile(
-    rf"(?<![\w-])(?:{_QUOTED}|(\w+)=(?:({_QUOTED}|-?\w+(?:\.\d+)?)|\[([^\]]*)\]|\.\.\.)?|(\w+_\w+))"
+    rf"(?<![\w-])(?:{_QUOTED}|columns=(\{{(?:(?:{_QUOTED}): '[a-z -]+'(?:, )?)+\}})?"
+    rf"|(\w+)=(?:({_QUOTED}|-?\w+(?:\.\d+)?)|\[([^\]]*)\]|\.\.\.)?|(\w+_\w+))"
 )
 
 
@@ -43,11 +50,18 @@ def with_flags(message: str, *, plan_table: bool = False) -> str:
     flags = _FLAGS | _PLAN_FLAGS if plan_table else _FLAGS
 
     def flag(match: re.Match[str]) -> str:
-        keyword, value, listed, bare = match.groups()
+        roles, keyword, value, listed, bare = match.groups()
+        if match[0].startswith("columns="):
+            pairs = ast.literal_eval(roles or "{}").items()
+            return " ".join(f"--column {name!r} {role!r}" for name, role in pairs) or "--column"
         if (name := flags.get(keyword or bare)) is None:
             return match[0]
         if value == "False":
             return f"--no-{name}"
+        if value == "True":
+            return f"--{name}"
+        if name == "n" and listed:
+            return " ".join(f"--n {each}" for each in listed.split(", "))
         return f"--{name} {value or (listed or '').replace(',', '')}".rstrip()
 
     for phrase, instead in _PHRASES.items():

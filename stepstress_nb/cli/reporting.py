@@ -6,10 +6,12 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..data.errors import DataError
-from ..data.files.plans import read_plan
-from ..data.files.samples import read_sample
+from ..data.errors import WARNING, DataError
+from ..data.files.options import Options
+from ..data.files.plans import plans_of, steps_grid
+from ..data.files.reading import Reading
 from ..data.files.saved import replace_file
+from ..data.files.sources import fetch
 from ..data.plan import Plan
 from ..data.sample import Sample
 from ..inference.fit import fit
@@ -20,9 +22,20 @@ from ..models.relations import RELATIONS
 from .messages import one_line, with_flags
 
 #: What a flag may add to a saved sample's plan, since it leaves the course of the test alone.
-_LABELS = ("stresses", "stress_unit", "time_unit", "use_stress")
+_LABELS = ("stresses", "stress_unit", "time_unit")
 _SCHEDULE = ("change_times", "end_time", "stop_at_failure", "inspection_times")
-_READING = ("n", "time", "status", "count", "cause", "failed_code", "sheet", "decimal", "encoding")
+_READING: tuple[str, ...] = (
+    "n",
+    "time",
+    "status",
+    "count",
+    "cause",
+    "failed_code",
+    "sheet",
+    "decimal",
+    "encoding",
+)
+_READING += ("start", "day_first", "restart", "use_stress")
 _PLAN_TABLE = ("stress", "duration", "end", "sheet")
 
 
@@ -30,7 +43,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE [FILE ...] [options]"
     add = parser.add_argument
     add(
-        "files", nargs="+", type=_path, metavar="FILE", help="CSV, text or xlsx; one for each group"
+        "files",
+        nargs="+",
+        type=_path,
+        metavar="FILE",
+        help="CSV, text or a workbook, of one or more groups",
     )
     add("-o", "--output", type=_path, help="default: NAME-report.html in the current folder")
     add("--title", help="the report's heading")
@@ -55,12 +72,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _column(add, "plan-stress", "each step's stress")
 
     add = parser.add_argument_group("reading the data, where it is not plain").add_argument
-    add("--n", type=int, help="units tested; those not listed survived to the end")
+    add("--n", type=int, action="append", help="units tested, with those not listed; once a group")
     add("--time", metavar="COLUMN", help="the times")
     _column(add, "status", "failed or not")
     _column(add, "count", "units in each row")
     _column(add, "cause", "the cause of failure")
     add("--failed-code", nargs="+", metavar="CODE", help="the status that marks a failure")
+    add("--column", nargs=2, action="append", metavar=("NAME", "ROLE"), help="a column's role")
+    add("--start", metavar="DATE", help="when the test began, if the times are dates")
+    add("--day-first", action="store_const", const=True, help="03/04 is in April")
+    add("--no-day-first", dest="day_first", action="store_const", const=False, help="in March")
+    add("--restart", action="store_const", const=True, help="times start again at each step")
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="such as cp1250")
@@ -92,7 +114,7 @@ def run(options: argparse.Namespace) -> None:
     samples = []
     for path in options.files:
         try:
-            samples.append(_sample(path, options))
+            samples += _samples(path, options)
         except DataError as error:
             raise DataError(f"{path.name!r}: {error}") if options.files[1:] else error from None
     result = fit(samples, options.family, relation=options.relation, ratio=options.ratio)
@@ -105,40 +127,53 @@ def run(options: argparse.Namespace) -> None:
         result,
         Confidence(options.method, options.level, options.side, options.resamples, options.seed),
         quantities=usual_quantities(result, times=options.reliability_at),
-        title=options.title,
+        title=options.title or _title(samples, options.files),
     )
     replace_file(output, report.html)
-    notes = [with_flags(str(note)) for sample in samples for note in sample.notes]
+    said = dict.fromkeys(str(note) for sample in samples for note in sample.notes)
+    notes = [with_flags(note) for note in said if not note.startswith(WARNING)]
     warnings = [f"Warning: {with_flags(warning)}" for warning in report.warnings]
     encoding = sys.stdout.encoding or "utf-8"
     for line in (*notes, *report.lead, *warnings, f"Wrote {output}"):
         print(one_line(line).encode(encoding, "replace").decode(encoding))
 
 
-def _sample(path: Path, options: argparse.Namespace) -> Sample:
+def _samples(path: Path, options: argparse.Namespace) -> list[Sample]:
     given, table = _given(options, (*_SCHEDULE, *_LABELS)), _given(options, _PLAN_TABLE, "plan_")
-    plan = None
+    plan: Any = None
     if options.plan or "sheet" in table:
         try:
-            plan = read_plan(
-                options.plan or path, **table, **_given(options, ("decimal", "encoding"))
-            )
+            content, sheet = fetch(options.plan or path)[0], table.pop("sheet", None)
+            grid = steps_grid(content, sheet=sheet, **_given(options, ("decimal", "encoding")))
+            plan = plans_of(grid, **table, decimal=options.decimal)
         except DataError as error:
             reason = with_flags(str(error), plan_table=True)
             raise DataError(f"In the plan's table: {reason}") from None
-        plan = plan.replace(**given)
     elif table:
         raise DataError(f"--plan-{next(iter(table))} needs a table of steps. Give it as --plan.")
     elif "change_times" in given:
         plan = Plan(**given)
-    sample = read_sample(path, plan, **_given(options, _READING))
-    if plan is None and given:
-        changed = sample.plan.replace(**given)
-        for name in _SCHEDULE:
-            if getattr(changed, name) != getattr(sample.plan, name):
-                raise DataError(f"The file holds its own plan, which differs. Leave out {name}.")
-        sample = sample._with(plan=changed)
-    return sample if options.only_cause is None else sample.for_cause(options.only_cause)
+    chosen = Options(**_given(options, _READING), columns=dict(options.column or ()))
+    reading = Reading(chosen, needs_plan=True, changes=given)
+    samples = reading.run(path, plan)
+    if reading.saved and given:
+        samples = [_relabelled(sample, given) for sample in samples]
+    cause = options.only_cause
+    return samples if cause is None else [sample.for_cause(cause) for sample in samples]
+
+
+def _relabelled(sample: Sample, given: dict[str, Any]) -> Sample:
+    changed = sample.plan.replace(**given)
+    for name in _SCHEDULE:
+        if getattr(changed, name) != getattr(sample.plan, name):
+            raise DataError(f"The file holds its own plan, which differs. Leave out {name}.")
+    return sample._with(plan=changed)
+
+
+def _title(samples: list[Sample], files: list[Path]) -> str | None:
+    """The groups of one file are named for their stresses, which would make a long heading."""
+    names = ", ".join(path.name for path in files)
+    return f"Step-stress test: {names}" if len(samples) > len(files) else None
 
 
 def _given(options: argparse.Namespace, names: tuple[str, ...], prefix: str = "") -> dict[str, Any]:

@@ -110,16 +110,31 @@ def counts(values: ArrayLike | None, rows: int) -> Ints:
     return found.astype(np.int64)
 
 
-def causes(values: Iterable[Any], failed: Flags) -> list[Cause]:
+def order(at: Floats, failed: Flags) -> Ints:
+    """The rows by time, failures first, and otherwise as they came."""
+    if at.size < 2000:
+        return np.lexsort((~failed, at))
+    # The same order, but the sorts that may swap ties are several times faster.
+    rough = np.argsort(at)
+    rank = np.cumsum(np.diff(at[rough], prepend=0) > 0)
+    return np.sort((2 * rank + ~failed[rough]) << 32 | rough) & (2**32 - 1)
+
+
+def causes(values: Iterable[Any], failed: Flags, order: Ints) -> list[Cause]:
     given = list(values) if isinstance(values, Iterable) else [values]
     _require_length((len(given),), failed.size, "causes")
-    return [_label(value) if flag else None for value, flag in zip(given, failed, strict=True)]
+    rows = zip(order.tolist(), failed[order].tolist(), strict=True)
+    return [_label(given[row]) if flag else None for row, flag in rows]
 
 
-def serials(values: Iterable[Any], rows: int) -> list[str | None]:
+def serials(values: Iterable[Any], rows: int, order: Ints) -> list[str | None]:
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iT":  # as from a long file
+        _require_length(values.shape, rows, "serials")
+        return [f"{each}" or None for each in values[order].tolist()]
     given = checks.several(values)
     _require_length((len(given),), rows, "serials")
-    return [None if label is None else str(label) for label in map(_label, given)]
+    labels = (_label(given[row]) for row in order.tolist())
+    return [None if label is None else str(label) for label in labels]
 
 
 def _label(value: Any) -> Cause:

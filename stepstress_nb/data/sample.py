@@ -14,7 +14,7 @@ from . import checks, columns
 from .checks import Flags, Floats, Ints, show
 from .columns import Cause
 from .display import Parts, Shown
-from .errors import DataError
+from .errors import WARNING, DataError
 from .files import saved
 from .plan import Plan, require_plan
 from .sizes import MAX_UNITS
@@ -98,7 +98,7 @@ class Sample(Shown):
         units = columns.counts(counts, at.size)
         since = columns.entries(entered, at, flags, plan)
         seen = columns.last_seen(after, at, flags, since, plan)
-        order = np.lexsort((~flags, at))
+        order = columns.order(at, flags)
         order = order[units[order] > 0]
         rows = {"times": at, "failed": flags, "counts": units, "after": seen, "entered": since}
         rows = {column: values[order] for column, values in rows.items()}
@@ -114,16 +114,16 @@ class Sample(Shown):
             for column, value in zip(rows, (stop, False, unlisted, stop, 0.0), strict=True):
                 rows[column] = np.concatenate([rows[column], [value]])
 
-        def in_order(labels: list[Any]) -> tuple[Any, ...] | None:
-            kept = [labels[row] for row in order.tolist()] + [None] * bool(unlisted)
+        def in_order(kept: list[Any]) -> tuple[Any, ...] | None:
+            kept += [None] * bool(unlisted)
             return tuple(kept) if any(label is not None for label in kept) else None
 
         vars(self).update(
             {column: checks.read_only(values) for column, values in rows.items()},
             plan=plan,
             n=listed + unlisted,
-            causes=None if causes is None else in_order(columns.causes(causes, flags)),
-            serials=None if serials is None else in_order(columns.serials(serials, at.size)),
+            causes=None if causes is None else in_order(columns.causes(causes, flags, order)),
+            serials=None if serials is None else in_order(columns.serials(serials, at.size, order)),
             name=name,
             source=source,
             simulated=simulated,
@@ -236,6 +236,12 @@ class Sample(Shown):
         return not self.plan.inspection_times and bool((self.after < self.times).any())
 
     @property
+    def _warnings(self) -> list[str]:
+        """The notes that are doubts about how the file was read."""
+        notes = map(str, self.notes)
+        return [note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
+
+    @property
     def _late(self) -> bool:
         return bool(self.entered.any())
 
@@ -249,11 +255,14 @@ class Sample(Shown):
         steps = self.plan._step_of(self.times)
         return np.bincount(steps, np.asarray(values), self.plan.steps).astype(float)
 
+    def _alike(self) -> Iterable[tuple[Any, ...]]:
+        """For each row, all that an analysis knows of its units."""
+        columns = [each.tolist() for each in (self.times, self.failed, self.after, self.entered)]
+        return zip(*columns, self.causes or [None] * self.times.size, strict=True)
+
     def _tally(self) -> Counter[tuple[Any, ...]]:
         tally: Counter[tuple[Any, ...]] = Counter()
-        columns = [each.tolist() for each in (self.times, self.failed, self.after, self.entered)]
-        rows = zip(*columns, self.causes or [None] * self.times.size, strict=True)
-        for row, count in zip(rows, self.counts.tolist(), strict=True):
+        for row, count in zip(self._alike(), self.counts.tolist(), strict=True):
             tally[row] += count
         return tally
 

@@ -3,6 +3,7 @@
 MAX_UNITS = 10_000_000
 MAX_STEPS = 200
 MAX_STRESSES = 10
+MAX_GROUPS = 10_000
 MAX_READINGS = 1_000_000
 #: Stresses that each have a life of their own, in a fit with no relation.
 MAX_LIVES = 1_000

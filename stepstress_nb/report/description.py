@@ -2,12 +2,12 @@
 
 import datetime
 import platform
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from importlib.metadata import version
 
 from .._version import __version__
 from ..data.checks import show
-from ..data.columns import Cause
 from ..data.display import titled
 from ..data.sample import Sample
 from ..inference.fit_result import Fit
@@ -39,7 +39,9 @@ def the_test(report: Report, fit: Fit) -> None:
             report.text(f"By cause, {counted}{'; and others' * (len(causes) > len(common))}.")
         elif causes:
             report.text(f"Only failures of the cause {next(iter(causes))} are counted.")
-        if sample.notes:
+        report.warn(*sample._warnings)
+        # The groups of one file share their notes.
+        if sample.notes and all(sample.notes != other.notes for other in fit.samples[number:]):
             report.heading("How the data were read", 3)
             report.items(map(str, sample.notes))
         if sample.simulated:
@@ -122,7 +124,7 @@ def rows(report: Report, fit: Fit) -> None:
         report.heading(f"{_group(fit, number)}{titled('Time', sample.plan.time_unit)} and state", 3)
         size = sample.times.size
         if size <= _MOST_LISTED:
-            report.rows(_row(count, *alike) for alike, count in sample._tally().items())
+            report.rows(_listed(sample))
         else:
             report.text(
                 f"The {size:,} rows, from {show(sample.times[0])} to {show(sample.times[-1])}, "
@@ -133,9 +135,22 @@ def rows(report: Report, fit: Fit) -> None:
             report.attach(name, sample.to_csv() or "")
 
 
-def _row(count: int, time: float, failed: bool, after: float, entered: float, cause: Cause) -> str:
-    state = f"{count} {'failed' if failed else 'working'}"
-    return f"{time:.10g}: {state}" + ("" if cause is None else f", cause {cause}")
+def _listed(sample: Sample) -> Iterator[str]:
+    """Rows that are alike are listed once, with all their serial numbers."""
+    serials: dict[object, list[str]] = defaultdict(list)
+    own = sample._own_intervals
+    for alike, serial in zip(sample._alike(), sample.serials or (), strict=False):
+        serials[alike] += [serial] if serial else []
+    for alike, count in sample._tally().items():
+        time, failed, after, entered, cause = alike
+        parts = [
+            f"{time:.10g}: {count} {'failed' if failed else 'working'}",
+            own and after < time and f"after {after:.10g}",
+            entered and f"entered at {entered:.10g}",
+            cause is not None and f"cause {cause}",
+            serials[alike] and f"serial {' '.join(serials[alike])}",
+        ]
+        yield ", ".join(map(str, filter(None, parts)))
 
 
 def _group(fit: Fit, number: int) -> str:

@@ -12,10 +12,10 @@ from ..plan import Plan
 from ..sample import Sample
 from ..stresses import Log, Ramp
 from . import words
-from .grid import HEAD, Grid, quote
-from .numerals import Numerals, marks_of
+from .cells.grid import HEAD, Grid, quote
+from .cells.numerals import Numerals, marks_of
+from .cells.table import Table
 from .saved import END, HEADER, MARKER, PLAN_LISTS, PLAN_NUMBERS, VERSION, unprotect
-from .table import Table
 
 _TEXTS = ("name", "source", "notes", "simulated", "time_unit", "stress_name", "stress_unit")
 _NUMBERS = ("one_half", "group", "plan_of_group", "rows", "units", "readings", "use_stress")
@@ -68,22 +68,20 @@ def saved_table(grid: Grid) -> tuple[Table, list[dict[str, Any]]]:
 
 def restore(grid: Grid) -> list[Sample]:
     table, groups = saved_table(grid)
-    time, status, count = (table.names.index(name) for name in HEADER)
-    meaning = {cell: words.key(cell) for cell in set(table.cells(status))}
-    keys = [meaning[cell] for cell in table.cells(status)]
-    failed = np.array([key in words.FAILURE for key in keys])
-    known = [flag or key in words.SURVIVOR for flag, key in zip(failed, keys, strict=True)]
-    table.require(known, status, "must be 'failed' or 'suspended'. Correct that cell.")
-    width = len(table.names)
-    fits = [not any(grid.rows[row][width:]) for row in table.body]
-    table.require(fits, time, f"starts a row with more cells than the header. {_REMEDY}")
-    times, counts = table.numbers(time), table.numbers(count)
-    table.require((counts >= 0) & (counts < 2**53), count, f"is not a number of units. {_REMEDY}")
+    time, status, count = (table.columns[table.names.index(name)] for name in HEADER)
+    failed = status.map(lambda cell: words.key(cell) in words.FAILURE, bool)
+    known = failed | status.map(lambda cell: words.key(cell) in words.SURVIVOR, bool)
+    status.require(known, "must be 'failed' or 'suspended'. Correct that cell.")
+    for row in table.body:
+        if any(grid.rows[row][len(table.names) :]):
+            raise DataError(f"There are more cells on {grid.place(row)} than names. {_REMEDY}")
+    times, counts = time.numbers(), count.numbers()
+    count.require((counts >= 0) & (counts < 2**53), f"is not a number of units. {_REMEDY}")
     after, entered = _optional(table, "after", times), _optional(table, "entered", 0 * times)
     causes, serials = _labels(table, "cause", _cause), _labels(table, "serial", _text)
     member = _optional(table, "group", np.full(times.size, float(len(groups) == 1)))
     stray = f"is in none of the file's {len(groups)} groups. Correct the column 'group'."
-    table.require(np.isin(member, np.arange(len(groups)) + 1), time, stray)
+    time.require(np.isin(member, np.arange(len(groups)) + 1), stray)
     samples = []
     for number, settings in enumerate(groups, 1):
         own = member == number
@@ -117,20 +115,18 @@ def restore(grid: Grid) -> list[Sample]:
 def _optional(table: Table, name: str, default: Any) -> Any:
     if name not in table.names:
         return default
-    cells = table.cells(column := table.names.index(name))
-    values = table.numbers(column, [cell or "0" for cell in cells])
-    return np.where(list(map(bool, cells)), values, default)
+    column = table.columns[table.names.index(name)]
+    empty = column.where(lambda cell: not cell)
+    return np.where(empty, default, column.numbers(empty))
 
 
 def _labels(table: Table, name: str, read: Callable[[str, str], Cause]) -> Any:
     if name not in table.names:
         return None
-    cells = table.cells(column := table.names.index(name))
-    found: dict[str, Cause] = {}
-    for row, cell in enumerate(cells):
-        if cell not in found:
-            found[cell] = read(cell, table.place(column, row))
-    return np.array([found[cell] for cell in cells], dtype=object)
+    column = table.columns[table.names.index(name)]
+    codes, cells = column.distinct
+    places = map(column.place, np.unique(codes, return_index=True)[1])
+    return np.array(list(map(read, cells, places)), dtype=object)[codes]
 
 
 def _marker(grid: Grid) -> int | None:

@@ -11,10 +11,13 @@ import pandas as pd
 
 from ..errors import DataError
 from ..sizes import MAX_FILE_BYTES
-from . import text, workbook
-from .grid import Grid, from_frame, quote
+from .cells import text, workbook
+from .cells.bulk import from_frame
+from .cells.grid import Grid, quote
+from .cells.workbook import Workbook
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[Any] | pd.DataFrame
+Content: TypeAlias = bytes | str | pd.DataFrame
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -25,13 +28,13 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
+    workbook.ZIP: "a zip archive, and no workbook",
     b"%PDF": "a PDF document",
     b"\x1f\x8b": "compressed with gzip",
 }
 
 
-def fetch(source: Source) -> tuple[bytes | str | pd.DataFrame, str | None]:
+def fetch(source: Source) -> tuple[Content, str | None]:
     """The content of a source, and the name of its file if it has one."""
     if isinstance(source, pd.Series):
         source = source.to_frame("time" if source.name is None else source.name)
@@ -56,26 +59,44 @@ def fetch(source: Source) -> tuple[bytes | str | pd.DataFrame, str | None]:
     return _read_file(source), Path(name).name if isinstance(name, str) else None
 
 
+def unpack(content: Content) -> Content | Workbook | list[bytes]:
+    """A workbook as such, the files of any other zip archive, or else the content as it is."""
+    if not isinstance(content, bytes):
+        return content
+    if workbook.is_workbook(content):
+        return Workbook(content)
+    if not content.startswith(workbook.ZIP):
+        return content
+    archive = workbook.archive(content)
+    # macOS adds hidden files when it packs a folder.
+    names = [name for name in archive.namelist() if not re.search(r"(^|/)(\.|__MACOSX|$)", name)]
+    names.sort(key=lambda name: re.sub(r"\d+", lambda number: number[0].zfill(9), name))
+    with workbook.sound():
+        return list(map(archive.read, names))
+
+
 def load(
-    content: bytes | str | pd.DataFrame,
+    content: Content | Workbook,
     suits: Callable[[Grid], bool],
     *,
-    sheet: str | int | None,
-    decimal: str | None,
-    encoding: str | None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> Grid:
     """The cells of the content. Of several sheets, the only one that `suits` is taken."""
     if decimal not in (None, ".", ","):
         raise DataError(f'decimal must be "." or ",", not {decimal!r}.')
-    if isinstance(content, bytes) and workbook.is_zip(content):
-        grid = workbook.read(content, sheet, suits)
+    if isinstance(content, bytes) and workbook.is_workbook(content):
+        content = Workbook(content)
+    if isinstance(content, Workbook):
+        grid = text.unfold(content.read(sheet, suits), decimal)
     elif sheet is not None:
-        raise DataError("Only an xlsx workbook has sheets, and this is not one. Leave out sheet=.")
+        raise DataError("Only a workbook has sheets, and this is not one. Leave out sheet=.")
     elif isinstance(content, pd.DataFrame):
         grid = from_frame(content)
     else:
         decoded, notes = (content, []) if isinstance(content, str) else _decode(content, encoding)
-        grid = text.split(decoded, decimal)
+        grid = text.unfold(text.split(decoded, decimal), decimal)
         grid.notes[:0] = notes
     if not grid.rows:
         raise DataError("There is nothing to read: the file or text is empty.")

@@ -7,7 +7,7 @@ import ipywidgets as w
 from matplotlib.axes import Axes
 
 from ...data.display import Parts
-from ...data.errors import DataError
+from ...data.errors import WARNING, DataError
 from ...data.sample import Sample
 from ...plots.analysis.record import stress_profile
 from ..base import Canvas, Values, button, dropdown
@@ -198,7 +198,9 @@ class DataPanel(Panel):
         title, table, notes = result[number]._parts()
         twins = [j for j, each in enumerate(result) if j != number and each == result[number]]
         twice = [f"Group {j + 1} holds the same data, which would count twice." for j in twins[:1]]
-        yield title, table, [*twice, *notes]
+        if doubts := result[number]._warnings:
+            yield "Warnings about how the file was read", None, doubts
+        yield title, table, [*twice, *(note for note in notes if not note.startswith(WARNING))]
 
 
 def _offer(control: w.Dropdown, options: tuple[Any, ...], value: Any) -> None:

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from ...data.datasets import DATASETS
 from ...data.errors import DataError
+from ...data.files import reading
+from ...data.files.options import Options
 from ...data.files.previews import Preview, preview
-from ...data.files.samples import read_sample
 from ...data.plan import Plan
 from ...data.sample import Sample
 from ..base import Values
@@ -109,13 +110,14 @@ class Group:
             looks = {k: self.values[k].strip() or None for k in ("decimal", "encoding")}
             sheet = self.values["sheet"] or None
             self.preview = preview(source, sheet=sheet, rows=_PREVIEW_ROWS, **looks)
-        own = ready.plan if ready else self.preview.plan if self.preview else None
+        held = self.preview.plans if self.preview and self.preview.saved else []
+        own = ready.plan if ready else next(iter(held), None)
         self._follow_plan(own)
         if not (ready or self.preview):
             raise Unanswered(
                 "Paste your table into the box, or upload its file."
                 if choice == PASTE
-                else "Type the path of a CSV, text or xlsx file, and press Enter."
+                else "Type the path of a CSV or text file or a workbook, and press Enter."
             )
         if self.preview and self.preview.problem and not self.preview.columns:
             raise DataError(self.preview.problem)
@@ -123,7 +125,9 @@ class Group:
         untouched = own and all(self.values[k] == text for k, text in texts_of(own).items())
         plan = own if own and untouched else plan_of(self.values)
         options = {} if ready else options_of(self.values)
-        sample = ready or read_sample(source, None if own else plan, **options)
+        # Its warnings go with the sample, and not to the kernel's output.
+        reader = reading.Reading(Options(**options), several=False)
+        sample = ready or reader.run(source, None if own else plan)[0]
         if own and plan != own:
             sample = sample._with(plan=plan)
         name = self.upload[0] if choice == UPLOAD and self.upload else source or ""

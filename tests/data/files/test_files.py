@@ -31,7 +31,7 @@ def test_a_spreadsheet_from_a_german_windows():
         for i, t in enumerate(TIMES)
     ]
     top = ["Solar lamps, 20 °C to 80 °C;;", ";;", "Unit;Time to failure [100 h];State"]
-    text = "\r\n".join([*top, *rows, *["L40;6;Suspended"] * 4, ";;", ""])
+    text = "\r\n".join([*top, *rows, *[f"L4{i};6;Suspended" for i in range(4)], ";;", ""])
     sample = ss.read_sample(text.encode("cp1252"), PLAN)
     assert sample == SOLAR
     notes = " ".join(sample.notes)
@@ -138,7 +138,7 @@ def test_sources_that_are_refused(tmp_path):
         (b"", "empty"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", r"\.xls"),
         (b"<html><table>", "plain text"),
-        (pd.DataFrame({"time": pd.to_timedelta([1, 2], unit="h")}), "clock time"),
+        (pd.DataFrame({"time": pd.to_datetime(["2026-03-02"])}), "clock time"),
         (pd.DataFrame({"time": [1, np.nan, 2], "status": list("FFS")}), "row 2"),
         (pd.DataFrame({"1.5": [2.5], "F": ["S"]}), "first row of data"),
     ]:
@@ -150,9 +150,9 @@ def test_sources_that_are_refused(tmp_path):
     ("module", "limit", "message"),
     [
         ("sources", "MAX_FILE_BYTES", "larger than"),
-        ("grid", "MAX_ROWS", "rows, which is the limit"),
-        ("grid", "MAX_CELLS", "cells, which is the limit"),
-        ("grid", "MAX_COLUMNS", "columns, which is the limit"),
+        ("cells.grid", "MAX_ROWS", "rows, which is the limit"),
+        ("cells.grid", "MAX_CELLS", "cells, which is the limit"),
+        ("cells.grid", "MAX_COLUMNS", "columns, which is the limit"),
     ],
 )
 def test_limits(monkeypatch, tmp_path, module, limit, message):

@@ -10,6 +10,8 @@ import pytest
 from stepstress_nb import DataError, Plan, Sample, read_plan, read_sample
 from stepstress_nb.data.files.previews import preview
 
+pytestmark = pytest.mark.filterwarnings("ignore::stepstress_nb.ReadingWarning")
+
 PLANS = [Plan([5], 6), Plan([]), Plan([2], stop_at_failure=2, time_unit="h")]
 PLANS.append(Plan([5], inspection_times=[1, 2, 5, 6]))
 NAMES = [
@@ -141,11 +143,13 @@ def damaged(rng, data):
     return bytes(data)
 
 
+@pytest.mark.slow
 def test_random_tables():
     rng = random.Random(0)
     assert sum(attempt(rng, random_table(rng)) for _ in range(1200)) > 30
 
 
+@pytest.mark.slow
 def test_damaged_files():
     rng = random.Random(1)
     assert sum(attempt(rng, damaged(rng, rng.choice(SEEDS))) for _ in range(900)) > 30
@@ -161,10 +165,14 @@ def test_damaged_workbooks():
 
 @pytest.mark.parametrize("header", ["time,status", "", "a,b"])
 def test_a_spoilt_cell_never_loses_its_row(header):
-    rng = random.Random(3)
-    for _ in range(400):
-        rows = [[f"{rng.uniform(1, 6):.2f}", rng.choice("FS")] for _ in range(5)]
+    rng, read = random.Random(3), 0
+    for _ in range(200):
+        rows = [[f"{rng.uniform(1, 6):.2f}", code] for code in rng.sample("FFFSS", 5)]
+        assert read_sample("\n".join([header, *map(",".join, rows)]), PLANS[0]).n == 5
         rng.choice(rows)[rng.randrange(2)] = rng.choice([*NUMBERS, *WORDS[:-3], "x y", "?"])
         with contextlib.suppress(DataError):
             text = "\n".join([header, *map(",".join, rows)])
             assert read_sample(text, PLANS[0]).n == 5, text
+            read += 1
+    # About a fifth of the changes leave a valid table.
+    assert 25 < read < 75

@@ -51,7 +51,7 @@ def test_a_column_of_times_needs_a_meaning():
         ("stress,duration,end / 1,5,5 / 2,2,8", "line 3"),
         ("stress,duration (h),end (min) / 1,5,5", "different units"),
         ("step,stress,duration / 2,1,5 / 1,2,4", "line 3"),
-        ("volts,temp,duration / 1,20,5", "stress="),
+        ("Set (C),Measured (C),duration / 20,21,5", "stress="),
         ("stress,duration / 1,5 h / 2,30 min", "line 3"),
         ("x,duration / 1,5", "stress='x'"),
         ("stress,duration" + " / 1,1" * 201, "limit"),

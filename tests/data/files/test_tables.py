@@ -171,7 +171,7 @@ def test_failures_alone(text):
         ("time,flag / 1,1 / 2,0 / 3,1", "status='flag'"),
         ("time,remark / 1, / 2,removed / 3,", "status='remark'"),
         ("time,status,k / 1,F,1 / 2,F,1 / 6,S,8", "count='k'"),
-        ("time,cumulative failures / 1,1 / 2,4 / 3,9", "running total"),
+        ("time,cumulative failures / 1,1 / 2,4 / 3,2", "line 4.*less than the total"),
         ("time,failures,surviving / 1,1,9 / 2,2,6 / 3,1,5", "still on test"),
         ("time,cause / 1,a / 2, / 3,b", "line 3"),
         ("time,unit,status / 1,h,F / 2,min,F", "several units"),
@@ -187,7 +187,8 @@ def test_options_choose_the_columns():
     text = "a,b,c,d,e / 9,1.5,x,1,p / 9,2.25,y,1,p / 9,5.5,x,1,q / 9,6,z,2,"
     sample = read(text, time="B", status="c", count="d", cause="e", failed_code=["x", "y"])
     assert sample == ss.Sample([1.5, 2.25, 5.5], PLAN, n=5, causes="ppq")
-    assert read(text, time="b", status="c", count="d", failed_code=["x", "y"]) == SAMPLE
+    rest = {"failed_code": ["x", "y"], "columns": {"e": "ignore"}}
+    assert read(text, time="b", status="c", count="d", **rest) == SAMPLE
     assert read("time,k / 1.5,1 / 2.25,0 / 5.5,1", status=False, count=False, n=5) == SAMPLE
     assert read(rows("time,mark", "x", ""), status="mark", failed_code="x") == SAMPLE
     assert read(rows("time,status", "yes", "no"), failed_code=True) == SAMPLE
@@ -281,6 +282,6 @@ def test_units_removed_at_an_inspection():
     assert sample.to_frame().values.tolist() == [[2, True, 3], [2, False, 1], [6, False, 4]]
 
 
-def test_intervals_that_overlap():
-    with pytest.raises(ss.DataError, match=r"line 3.*overlap"):
-        read("start,end,count / 0,2,3 / 0,4,1", n=9)
+def test_intervals_that_overlap_are_each_units_own():
+    sample = read("start,end,count / 0,2,3 / 0,4,1", n=9)
+    assert sample == ss.Sample([2, 4], PLAN, counts=[3, 1], after=[0, 0], n=9)

@@ -71,12 +71,21 @@ def test_a_formula_with_its_saved_value():
     assert ss.read_sample(data, PLAN) == SAMPLE
 
 
+def test_a_date_is_not_taken_for_a_number():
+    with pytest.raises(ss.DataError, match=r"row 2.*date or a clock time.*start="):
+        ss.read_sample(xlsx(a=[DATA[0], [datetime.datetime(2024, 1, 2), "F"]]), PLAN)
+
+
 @pytest.mark.parametrize(
-    "value", [datetime.datetime(2024, 1, 2), datetime.time(1, 30), datetime.timedelta(hours=30)]
+    ("value", "hours"),
+    [
+        (datetime.time(1, 30), 1.5),
+        (datetime.timedelta(hours=30.25), 30.25),
+        (datetime.datetime(1900, 1, 1, 6), 30),  # 1.25 days, under a format that hides the day
+    ],
 )
-def test_dates_and_durations_are_not_taken_for_numbers(value):
-    with pytest.raises(ss.DataError, match=r"row 2.*date or a clock time"):
-        ss.read_sample(xlsx(a=[DATA[0], [value, "F"]]), PLAN)
+def test_elapsed_time_in_a_cell(value, hours):
+    assert ss.read_sample(xlsx(a=[DATA[0], [value, "F"]]), ss.Plan([])).times.tolist() == [hours]
 
 
 def test_rows_beyond_the_declared_size_are_read():
@@ -84,7 +93,7 @@ def test_rows_beyond_the_declared_size_are_read():
 
 
 def test_the_unpacked_size_is_limited(monkeypatch):
-    monkeypatch.setattr("stepstress_nb.data.files.workbook.MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("stepstress_nb.data.files.cells.workbook.MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(ss.DataError, match="unpacks to more than"):
         ss.read_sample(xlsx(a=DATA), PLAN)
 
@@ -114,5 +123,5 @@ def test_preview_of_a_table_that_cannot_be_read():
 
 def test_preview_of_a_saved_sample():
     seen = preview(SAMPLE.to_csv())
-    assert seen.plan == PLAN and seen.rows[0] == ["1.234", "failed", "1"]
-    assert ss.read_sample(SAMPLE.to_csv(), seen.plan, **seen.chosen) == SAMPLE
+    assert seen.plans == [PLAN] and seen.rows[0] == ["1.234", "failed", "1"]
+    assert ss.read_sample(SAMPLE.to_csv(), PLAN, **seen.chosen) == SAMPLE

@@ -2,19 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import partial
-from itertools import islice
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..checks import Floats
-from ..errors import DataError
-from . import words
-from .grid import HEAD, Cells, Grid, listing, quote
-from .numerals import Numerals, is_number, rough
+from ...checks import Floats, Ints
+from ...errors import WARNING, DataError
+from .. import words
+from . import stamps
+from .column import Column
+from .grid import HEAD, TEXT, Cells, Grid, Packed, listing, quote
+from .numerals import Numerals, is_number, is_value
 
 _TOTAL = re.compile(
     r"(?i)(?:grand |sub-? ?)?(?:totals?|summe|sum|gesamt)"
@@ -25,102 +25,71 @@ _SUMMARY = re.compile(
 )
 _RULE = re.compile(r"[-=_*:+ `~]{3,}")
 
-# What a table can hold: time, status, count, cause, and for counted rows start (of an interval),
-# failures and survivors.
-Layout = dict[str, int]
-Choices = Mapping[str, Any]
-
 
 @dataclass
 class Table:
-    """Named columns over the rows of a grid. `body` holds the indices of the rows of data."""
+    """Named columns over a grid. `body` says which of the grid's loose rows are data."""
 
     grid: Grid
     names: list[str]
     header: int | None
     body: list[int]
     numerals: Numerals
-    _columns: dict[int, list[str]] = field(default_factory=dict)
-    _glances: dict[int, Floats] = field(default_factory=dict)
 
-    @property
-    def notes(self) -> list[str]:
-        return self.grid.notes
+    def __len__(self) -> int:
+        return len(self.body) + (self.grid.bulk.lines.size if self.grid.bulk else 0)
 
-    def role(self, column: int) -> str | None:
-        return words.role(self.names[column])
+    @cached_property
+    def columns(self) -> list[Column]:
+        return [Column(self, at) for at in range(len(self.names))]
 
-    def having(self, *roles: str | None) -> list[int]:
-        return [column for column in range(len(self.names)) if self.role(column) in roles]
+    @cached_property
+    def lines(self) -> Ints:
+        """The line of the source on which each row of data stands."""
+        own = np.array([self.grid.lines[row] for row in self.body], dtype=int)
+        bulk = self.grid.bulk
+        return np.insert(bulk.lines, bulk.lines.searchsorted(own), own) if bulk else own
 
-    def unused(self, layout: Layout, *roles: str | None) -> list[int]:
-        """The columns in these roles that are neither taken nor empty."""
-        free = (at for at in self.having(*roles) if at not in layout.values())
-        return [at for at in free if self.glance(at).size]
+    def loose(self, at: int) -> Iterator[str]:
+        """The cells of a column, less those in the bulk of a long table."""
+        rows = map(self.grid.rows.__getitem__, self.body)
+        return (row[at] if at < len(row) else "" for row in rows)
 
-    def cells(self, column: int) -> list[str]:
-        if column not in self._columns:
-            rows = map(self.grid.rows.__getitem__, self.body)
-            self._columns[column] = [row[column] if column < len(row) else "" for row in rows]
-        return self._columns[column]
-
-    def glance(self, column: int) -> Floats:
-        """Rough values of the first cells that are not empty; NaN where one is text."""
-        if column not in self._glances:
-            rows = map(self.grid.rows.__getitem__, self.body)
-            filled = (row[column] for row in rows if column < len(row) and row[column])
-            self._glances[column] = np.array(list(map(rough, islice(filled, 5 * HEAD))))
-        return self._glances[column]
-
-    def without_unit(self, column: int) -> tuple[list[str], str | None]:
-        """The cells of a column such as '5 h', '7 h' as bare numbers, and their unit."""
-        cells = self.cells(column)
-        suffix = re.search(r"(?<=\d) ?([A-Za-z°%]+)$", cells[0][-30:])
-        if not suffix or not (words.unit_size(unit := suffix[1]) or words.stress_unit(unit)):
-            return cells, None
-        bare = [cell.removesuffix(unit).rstrip() for cell in cells]
-        self.require(
-            [a != b or not is_number(a) for a, b in zip(cells, bare, strict=True)],
-            column,
-            f"lacks the unit {unit!r} of the first row. Give every value as a plain number.",
+    def pack(self, at: int) -> Packed:
+        own, bulk = Packed.of(self.loose(at)), self.grid.bulk
+        if not bulk:
+            return own
+        size = bulk.lines.size
+        empty = Packed(np.full(size, np.nan), np.zeros(size, np.int32), [""])
+        plain = bulk.columns[at] if at < len(bulk.columns) else empty
+        places = bulk.lines.searchsorted([self.grid.lines[row] for row in self.body])
+        return Packed(
+            np.insert(plain.stored, places, own.stored),
+            np.insert(plain.codes, places, own.codes + len(plain.texts)),
+            np.concatenate([np.asarray(texts, TEXT) for texts in (plain.texts, own.texts)]),
         )
-        return [a if is_number(a) else b for a, b in zip(bare, cells, strict=True)], unit
 
-    def place(self, column: int, row: int) -> str:
-        return f"{self.grid.place(self.body[row])} (column {quote(self.names[column])})"
+    def place(self, row: int) -> str:
+        return f"{self.grid.line_word} {self.lines[row]}"
 
-    def numbers(self, column: int, cells: list[str] | None = None, **evidence: Any) -> Floats:
-        cells = self.cells(column) if cells is None else cells
-        return self.numerals.read(cells, partial(self.place, column), **evidence)
+    def note(self, text: str) -> None:
+        self.grid.notes.append(text)
 
-    def require(self, good: Any, column: int, complaint: str) -> None:
-        """Refuse the first row that is not good."""
-        if not np.all(good):
-            row = int(np.argmin(good))
-            cell = quote(self.cells(column)[row])
-            raise DataError(f"{cell} on {self.place(column, row)} {complaint}")
+    def warn(self, text: str) -> None:
+        self.note(WARNING + text)
 
-    def find(self, name: object, option: str) -> int:
+    def having(self, *hints: str | None) -> list[Column]:
+        return [column for column in self.columns if column.hint in hints]
+
+    def find(self, name: object, option: str) -> Column:
         """The column that an option names."""
         for spelling in (str, words.key, lambda text: words.key(words.bare(text))):
-            found = [
-                at for at, own in enumerate(self.names) if spelling(own) == spelling(str(name))
-            ]
+            found = [each for each in self.columns if spelling(each.name) == spelling(str(name))]
             if len(found) == 1:
                 return found[0]
         raise DataError(
             f"{option}={name!r} does not name one column. The columns are: {listing(self.names)}."
         )
-
-    def only(self, columns: list[int], option: str) -> int | None:
-        """The one column that an option could mean, if there is any."""
-        if len(columns) > 1:
-            names = [self.names[column] for column in columns]
-            raise DataError(
-                f"Each of the columns {listing(names)} could be the {option}. Say which, as in "
-                f"{option}={names[0]!r}. If they all hold data, put them one under another."
-            )
-        return columns[0] if columns else None
 
     def trim(self, column: int, status: int | None = None) -> None:
         """Set aside the rows that are not data, judged by the column of times, and say so."""
@@ -153,12 +122,16 @@ class Table:
         above = range(self.grid.has_header, self.body[0] if self.header is None else self.header)
         self._require_no_data(above, column, status)
         self._set_aside([*above, *sorted(aside)])
-        self.body, self._columns, self._glances = kept, {}, {}
+        if kept != self.body:
+            self.body = kept
+            for stale in ("columns", "lines"):
+                vars(self).pop(stale, None)
         if not kept:
             raise DataError("The table has a header but no rows of data. Add the rows.")
         width = len(self.names)
-        if width == 1 and (gaps := lines[kept[-1]] - lines[kept[0]] - kept[-1] + kept[0]):
-            self.notes.append(f"{gaps} empty line(s) among the values hold no unit.")
+        gaps = lines[kept[-1]] - lines[kept[0]] - kept[-1] + kept[0] - len(self) + len(kept)
+        if width == 1 and gaps:
+            self.note(f"{gaps} empty line(s) among the values hold no unit.")
         for row in kept:
             if len(rows[row]) > width and any(rows[row][width:]):
                 raise DataError(
@@ -171,8 +144,10 @@ class Table:
         in_plan = False
         for row in above:
             cells = self.grid.rows[row]
-            roles = set(map(words.role, cells[:50]))
-            in_plan = in_plan or ("stress" in roles and bool(roles & (words.TIMES - {"time"})))
+            roles = set(map(words.hint, cells[:50]))
+            in_plan = in_plan or (
+                bool(roles & {"stress", "stress to"}) and bool(roles & (words.TIMES - {"time"}))
+            )
             numbers = not in_plan and all(map(is_number, filter(None, cells)))
             timed = any(map(is_number, cells[column : column + 1]))
             if timed and (numbers or _has_status(cells, status)):
@@ -188,19 +163,7 @@ class Table:
         ]
         more = f"; and {len(rows) - 8} more" if len(rows) > 8 else ""
         if rows:
-            self.notes.append(f"Not read as data: {'; '.join(shown)}{more}.")
-
-    def report(self, used: dict[str, int]) -> None:
-        """Note which columns were read, and which were not."""
-        read = ", ".join(f"{what} from {quote(self.names[at])}" for what, at in used.items())
-        self.notes.append(f"Read {len(self.body)} row(s): {read}.")
-        unused = [
-            name
-            for at, name in enumerate(self.names)
-            if at not in used.values() and self.glance(at).size
-        ]
-        if unused:
-            self.notes.append(f"Columns not used: {listing(unused)}.")
+            self.note(f"Not read as data: {'; '.join(shown)}{more}.")
 
 
 def is_serial(values: Floats) -> bool:
@@ -214,7 +177,7 @@ def is_sentence(cells: Cells) -> bool:
 
 
 def has_digit(cells: Cells) -> bool:
-    return any(re.match(r"[>'+.,(-]?\d|\(a formula", cell) for cell in cells)
+    return any(re.match(r"[>'+.,(-]?\d|\(a formula", cell) or stamps.kind(cell) for cell in cells)
 
 
 def _keys(cells: Cells) -> list[str]:
@@ -244,7 +207,7 @@ def _is_footer(
 ) -> bool:
     filled = [cell for cell in cells if cell]
     first = filled[0]
-    if first[0].isdigit() or is_number(first) or labels[_shape(cells)] > 1 or "formula" in first:
+    if first[0].isdigit() or is_value(first) or labels[_shape(cells)] > 1 or "formula" in first:
         return False
     if _has_status(cells, status) or words.key(first) in words.STATUSES:
         return False

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..checks import Floats, show
-from ..errors import DataError
-from ..plan import Plan
-from .grid import Stored, quote
-from .workbook import NO_VALUE
+from ...checks import Floats, show
+from ...errors import DataError
+from ...plan import Plan
+from . import stamps
+from .grid import NO_VALUE, Stored, quote
 
 _SPACERS = " '’\xa0\u2009\u202f\u2007"
 _OTHER = {".": ",", ",": "."}
@@ -50,6 +50,21 @@ def without_survivor_sign(cell: str) -> str:
 def is_number(cell: str) -> bool:
     cell = without_survivor_sign(cell)
     return bool(_PATTERNS["."].fullmatch(cell) or _PATTERNS[","].fullmatch(cell))
+
+
+def span(cell: str) -> tuple[str, str]:
+    """The two ends of '85 to 105', '100-200' or '<100'. Any other cell is both its ends."""
+    if found := re.fullmatch(
+        r"(?:(.{1,30}?\d) ?(?:to|bis|[-–—~→]|->|\.\.)|<=?|≤) ?(.{1,30})", cell
+    ):
+        ends = found[1] or "0", found[2]
+        if all(map(is_number, ends)):
+            return ends
+    return cell, cell
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or stamps.kind(cell) is not None
 
 
 def rough(cell: str) -> float:
@@ -177,14 +192,14 @@ def _plan_says(plan: Plan, small: float, large: float) -> str | None:
 def _not_a_number(cell: str, where: str) -> str:
     if not cell:
         return f"The cell on {where} is empty. Fill it in, or delete that row."
-    if cell == NO_VALUE:
+    if cell.startswith(NO_VALUE):
         return (
-            f"The cell on {where} is a formula with no saved value. "
+            f"The cell on {where} is {cell[1:-1]}. "
             "Open the workbook in a spreadsheet and save it, which stores the values."
         )
     if re.search(r"\d:\d\d|\d[/.-]\d\d?[/.-]\d|\d-[A-Za-z]{3}", cell):
         return (
-            f"{quote(cell)} on {where} is a date or a clock time. Give the time since the start "
-            "of the test as a plain number in the plan's unit, such as 36.5 for 36:30 hours."
+            f"{quote(cell)} on {where} looks like a date or a clock time, where a plain number "
+            "is needed. Write the whole column in one way, such as 36.5 for 36:30 hours."
         )
     return f"{quote(cell)} on {where} is not a number. Correct that cell, or delete that row."

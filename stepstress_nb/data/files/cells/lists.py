@@ -9,7 +9,7 @@ from .table import Table, is_serial
 
 def as_list(table: Table) -> Table:
     """The table as one column if all its cells are times, and otherwise as it is."""
-    if not table.body or _has_named_columns(table) or not _is_list(table):
+    if not table.body or table.grid.bulk or _has_named_columns(table) or not _is_list(table):
         return table
     grid, first = table.grid, table.body[0]
     require_size(rows=sum(map(len, grid.rows)))

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from ..errors import DataError
-from . import words
+from ...errors import DataError
+from .. import words
 from .grid import HEAD, Cells, Grid, Stored, listing, require_size
-from .numerals import Numerals, is_number, marks_of
+from .numerals import Numerals, is_number, is_value, marks_of
 from .table import Table, has_digit, is_sentence
 
 _MADE_UP = re.compile(r"Unnamed: \d+|\d+")
@@ -24,19 +24,24 @@ def find_table(
         header = 0
     if header is None:
         header, start = _unknown_header(rows[:HEAD])
+        if header is None and start and _respaced(rows[start - 1], rows[start]) != rows[start - 1]:
+            header = start - 1
     else:
         start = header + 1
+    if header is not None and start < len(rows):
+        rows[header] = _respaced(rows[header], rows[start])
     names = [] if header is None else [" ".join(name.split()) for name in rows[header]]
     if len(names) > 1 or grid.separator != " ":
         names[:1] = [re.sub(r"^# ?(?=[Tt])", "", name) for name in names[:1]]
     if names and start < len(rows) and _is_units(rows[start], names):
         for at, text in enumerate(rows[start][: len(names)]):
-            names[at] += f" [{text.strip('()[]')}]" if text.strip("-[]") else ""
+            names[at] += f" [{text.strip('()[]')}]" if text.strip("-–[]") else ""
         start += 1
     # A cell beyond the header is a sign of a split number in text, but not in a sheet.
     if not names or grid.separator is None:
         longer = (row for row in rows[start:] if any(row[len(names) :]))
         width = max((len(row) - _padding(row) for row in longer), default=0)
+        width = max(width, len(grid.bulk.columns) if grid.bulk else 0)
         names += [""] * (width - len(names))
     seen: Counter[str] = Counter()
     for at, name in enumerate(names):
@@ -53,12 +58,23 @@ def find_table(
     return Table(grid, names, header, list(range(start, len(rows))), numerals)
 
 
+def _respaced(header: Cells, below: Cells) -> Cells:
+    """A header that was typed with spaces, above rows that have another separator."""
+    if sum(map(bool, header)) == 1 < len(below) and not words.is_time_phrase(header[0]):
+        for gap in (r"\s{2,}", r"\s+(?![(\[])"):
+            names = re.split(gap, header[0])
+            hints = set(map(words.hint, names[:HEAD]))
+            if len(names) == len(below) and hints & words.TIMES and len(hints - words.ASIDES) > 1:
+                return names
+    return header
+
+
 def _padding(cells: Cells) -> int:
     return next(at for at, cell in enumerate(reversed(cells)) if cell)
 
 
 def require_rows(table: Table) -> None:
-    require_size(columns=len(table.names), cells=len(table.names) * len(table.body))
+    require_size(columns=len(table.names), cells=len(table.names) * len(table))
     if not table.body:
         raise DataError(
             f"There are no rows of data under the header ({listing(table.names)}). Give a table "
@@ -74,11 +90,13 @@ def _known_header(
     for at, row in enumerate(rows):
         cells = [cell for cell in row[:1000] if cell]
         asked = sum(bool({words.key(c), words.key(words.bare(c))} & wanted) for c in cells)
-        roles = {words.role(cell) for cell in cells if not is_number(cell)}
-        timed = [j for j, cell in enumerate(row[:1000]) if words.role(cell) in words.TIMES]
-        if not (asked or timed) or (not asked and sum(map(is_number, cells)) >= len(cells) / 2):
+        roles = {words.hint(cell) for cell in cells if not is_value(cell)} - words.ASIDES
+        timed = [j for j, cell in enumerate(row[:1000]) if words.hint(cell) in words.TIMES]
+        if not timed and roles & set(prefer):
+            timed = [j for j, cell in enumerate(row[:1000]) if words.hint(cell) == "date"]
+        if not (asked or timed) or (not asked and sum(map(is_value, cells)) >= len(cells) / 2):
             continue
-        if not asked and any(c in ("F", "S") for c in cells) and len(roles - {None}) < 2:
+        if not asked and any(c in ("F", "S") for c in cells) and len(roles) < 2:
             continue  # a row of data with a faulty time
         below = rows[at + 1 : at + 4]
         # A title or a remark may mention time too, but has no numbers under it.
@@ -88,14 +106,14 @@ def _known_header(
             continue
         if not (asked or preferred or (over_numbers and _starts_table(rows, at))):
             continue
-        score = (asked, over_numbers and preferred, over_numbers, len(roles - {None}))
+        score = (asked, over_numbers and preferred, over_numbers, len(roles))
         if (
             best is None
             or score[:3] > best_score[:3]
             or (
                 score[:3] == best_score[:3]
                 and not _continues(row, below)
-                and not any(any(map(is_number, other)) for other in rows[best + 1 : at])
+                and not any(any(map(is_value, other)) for other in rows[best + 1 : at])
             )
         ):
             best, best_score = at, score
@@ -111,6 +129,8 @@ def _starts_table(rows: list[Cells], at: int) -> bool:
 def _unknown_header(rows: list[Cells]) -> tuple[int | None, int]:
     """The header, if there is one, and the first row of data, going by shape alone."""
     numeric = [at for at, row in enumerate(rows) if any(map(is_number, row))]
+    dated = [at for at, row in enumerate(rows) if any(map(is_value, row))]
+    numeric = dated if len(dated) > 2 * len(numeric) else numeric
     if not numeric:
         return 0, 1
     kinds: Counter[tuple[bool, ...]] = Counter()
@@ -146,7 +166,7 @@ def _continues(cells: Cells, below: list[Cells]) -> bool:
 
 
 def _kinds(cells: Cells) -> tuple[bool, ...]:
-    return tuple(is_number(cell) for cell in cells if cell)
+    return tuple(is_value(cell) for cell in cells if cell)
 
 
 def _is_all_numbers(cells: Cells) -> bool:
@@ -156,14 +176,15 @@ def _is_all_numbers(cells: Cells) -> bool:
 def _is_units(cells: Cells, names: Cells) -> bool:
     """Whether a row under the header gives only the units of the columns."""
     for name, cell in zip(names, cells, strict=False):
-        if words.role(name) in words.OUTCOMES and words.key(cell) in words.STATUSES:
+        if words.hint(name) in words.OUTCOMES and words.key(cell) in words.STATUSES:
             return False
-    filled = [cell for cell in cells if cell not in ("", "-")]
+    filled = [cell for cell in cells if cell not in ("", "-", "–")]
     if any(cell in ("F", "S") for cell in filled):
         return False
-    return bool(filled) and all(
+    return (bool(filled) or len(cells) - cells.count("") > 1) and all(
         (re.fullmatch(r"[(\[][^\d]*[)\]]", cell) and "formula" not in cell)
         or (words.unit_size(text := cell.strip("()[]")) and (text != cell or not cell[0].isdigit()))
         or words.stress_unit(cell)
+        or re.fullmatch(r"(?i)pcs\.?|pieces|units|stk\.?|#|text|[fsp]/[fsp]|h+:mm(:ss)?", cell)
         for cell in filled
     )

@@ -1,0 +1,1 @@
+"""From text, a sheet or a DataFrame to a `Table` of named columns."""

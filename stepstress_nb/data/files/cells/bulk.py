@@ -1,0 +1,209 @@
+"""Keep the middle of a long table by column, as pandas gives it, and never row by row."""
+
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...checks import Flags, Ints
+from ...errors import DataError
+from .. import words
+from .grid import HEAD, TEXT, Bulk, Cells, Grid, Packed, as_cell, require_size
+from .numerals import is_number, marks_of
+
+#: The characters from which a text is long.
+LONG = 200_000
+_CHUNK = 1 << 25
+# Before pandas 3.1, the last digit of a number was right only on request.
+_EXACT: dict[str, Any] = (
+    {"float_precision": "round_trip"}
+    if tuple(map(int, re.findall(r"\d+", pd.__version__)[:2])) < (3, 1)
+    else {}
+)
+# How comments and totals start. `Table.trim` judges such rows one by one.
+_ASIDES = [
+    spelling(start)
+    for start in ("#", "/", "tot", "sum", "sub", "ges", "gra")
+    for spelling in (str, str.title, str.upper)
+]
+
+
+def from_text(
+    grid: Grid, text: str, start: int, line: int, separator: str, decimal: str | None
+) -> tuple[int, int]:
+    """Add the text from `start`, less its last lines, to the grid. Return the next place and line.
+
+    Nothing is added if the rows are not as regular as those that the grid ends with.
+    """
+    stop = len(text)
+    for _ in range(HEAD):
+        stop = max(text.rfind("\n", start, stop - 1) + 1, start + 1)
+    seen = grid.rows[-HEAD:]
+    width = Counter(map(len, seen)).most_common(1)[0][0]
+    seen = [row for row in seen if len(row) == width]
+    spaced = separator[0] == " "
+    if stop <= start + 1 or (spaced and any(" " in cell for row in seen for cell in row)):
+        return start, line
+    if width > 3 and all(is_number(cell) and "." in cell for row in seen for cell in row):
+        return start, line  # a block of times, not columns
+    heads = [[cell for cell in cells if cell] for cells in zip(*seen, strict=True)]
+    marks = [_mark(cells, decimal) for cells in heads]
+    mark = next((each for each in marks if each in (".", ",") and each != separator), ".")
+    types = {
+        at: object if len(set(cells)) > HEAD / 2 else "category" for at, cells in enumerate(heads)
+    }
+    options = {"sep": r"\s+" if spaced else separator.replace("\0", "\x1f"), "decimal": mark}
+    # Whole numbers at the top say nothing of what a later 1.000 means. Then they are read as text.
+    for wholes in ([at for at, each in enumerate(marks) if each == ""], []):
+        as_text = {at: kind for at, kind in types.items() if marks[at] != mark and at not in wholes}
+        try:
+            chunks = [
+                _parse(chunk, width, as_text, wholes, options)
+                for chunk in _chunks(text, start, stop)
+            ]
+        except _NotWhole:
+            continue
+        except (ValueError, pd.errors.ParserWarning):
+            break
+        parts = [list(each) for each in zip(*chunks, strict=True)]
+        del chunks
+        columns = [Packed.join(parts.pop(0)) for _ in range(width)]
+        lines, last = _lines(columns, line, separator, text.find('"', start, stop) >= 0)
+        _add(grid, columns, lines)
+        return stop, last
+    return start, line
+
+
+def from_frame(frame: pd.DataFrame) -> Grid:
+    require_size(len(frame), frame.shape[1], frame.size)
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    names = [
+        " ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns
+    ]
+    grid = Grid([[as_cell(name) for name in names]], [0], "row", has_header=True)
+    columns = [_pack(column, typed=False) for _, column in frame.items()]
+    lines = np.arange(1, len(frame) + 1)
+    if columns:
+        _add(grid, columns, lines, (lines <= 5 * HEAD) | (lines > len(frame) - HEAD))
+    kept = np.append(grid.lines, grid.bulk.lines if grid.bulk else [])
+    if (empty := len(frame) + 1 - kept.size) and len(columns) == 1:
+        row = np.setdiff1d(lines, kept)[0]
+        raise DataError(f"The value on row {row} is missing. Fill it in, or delete that row.")
+    if empty:
+        grid.notes.append(f"{empty} row(s) of the DataFrame are empty, and hold no unit.")
+    return grid
+
+
+def require_no_swallowed_rows(row: Cells, separator: str, line: int) -> None:
+    for cell in row:
+        for later in cell.split("\n")[1:]:
+            pieces = [piece.strip(' "') for piece in later.split(separator)]
+            if len(pieces) >= min(2, len(row)) and any(map(is_number, pieces)):
+                raise DataError(
+                    f'A quotation mark (") on line {line} is not closed on that line, and takes '
+                    "the rows below it into one cell. Remove it, or close it."
+                )
+
+
+class _NotWhole(Exception):
+    """A column that starts with whole numbers has others further down."""
+
+
+def _mark(cells: list[str], decimal: str | None) -> str | None:
+    """The decimal mark that a column's top proves: "" for whole numbers, and None for text."""
+    cells = [cell for cell in cells if not words.is_blank(cell)]
+    if cells and all(re.fullmatch(r"-?(?:0|[1-9]\d{0,14})", cell) for cell in cells):
+        return decimal or ""
+    found = {marks_of(cell) for cell in cells if not cell.isdigit()} - {".,"}
+    return found.pop() if len(found) == 1 and found <= {decimal or ".", decimal or ","} else None
+
+
+def _chunks(text: str, start: int, stop: int) -> Iterable[bytes]:
+    """Pieces of whole rows, so that pandas never holds much of the file as Python objects."""
+    while start < stop:
+        end = text.find("\n", start + _CHUNK, stop) + 1 or stop
+        open_ = end < stop and text.count('"', start, end) % 2
+        while open_ and end < stop:
+            after = text.find("\n", end, stop) + 1
+            open_, end = not text.count('"', end, after) % 2, after
+        yield text[start:end].encode()
+        start = end
+
+
+def _parse(
+    chunk: bytes, width: int, as_text: dict[int, Any], wholes: list[int], options: dict[str, str]
+) -> list[Packed]:
+    frame = pd.read_csv(
+        io.BytesIO(chunk),
+        header=None,
+        names=range(width),
+        dtype=as_text,
+        keep_default_na=False,
+        na_values={at: [""] for at in range(width) if at not in as_text},
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        low_memory=False,
+        **options,
+        **_EXACT,
+    )
+    if not isinstance(frame.index, pd.RangeIndex):
+        raise ValueError("The first row has more cells than the others.")
+    if any(frame[at].dtype.kind == "f" for at in wholes) and re.search(rb"\d[.,]\d{3}\b", chunk):
+        raise _NotWhole
+    return [_pack(column, typed=True) for _, column in frame.items()]
+
+
+def _pack(column: pd.Series, typed: bool) -> Packed:
+    """`typed` says that whatever is not a number came from text."""
+    size = len(column)
+    if column.dtype in (np.float64, np.int64):
+        stored = column.to_numpy(float)
+        if not (np.abs(stored) >= 2**53).any():
+            return Packed(stored, np.zeros(size, np.int32), [""])
+    if not typed or column.dtype.kind != "O":
+        # Through numpy a float32 prints its own digits, and not those of the nearest float64.
+        values = column.to_numpy() if column.dtype == np.float32 else column.tolist()
+        return Packed.of(map(as_cell, values))
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        codes, texts = column.cat.codes.to_numpy(np.int32) + 1, ["", *column.cat.categories]
+    else:
+        codes, texts = np.arange(size, dtype=np.int32), column.to_numpy(object, na_value="")
+    return Packed(np.broadcast_to(np.nan, size), codes, np.strings.strip(np.asarray(texts, TEXT)))
+
+
+def _lines(columns: list[Packed], line: int, separator: str, quoted: bool) -> tuple[Ints, int]:
+    """The line on which each row starts, and the last line. A quoted cell may take several."""
+    lines = np.arange(columns[0].codes.size) + line + 1
+    if not quoted:
+        return lines, int(lines[-1])
+    more = sum(np.strings.count(np.asarray(c.texts, TEXT), "\n")[c.codes] for c in columns)
+    ends = lines + np.cumsum(more)
+    for row in np.flatnonzero(more).tolist():
+        cells = [column.cell(row) for column in columns]
+        require_no_swallowed_rows(cells, separator, ends[row] - np.asarray(more)[row])
+    return ends - more, int(ends[-1])
+
+
+def _add(grid: Grid, columns: list[Packed], lines: Ints, loose: Flags | bool = False) -> None:
+    """Put plain rows in the grid's bulk. Those that may be no data, or are `loose`, stay rows."""
+    plain = np.zeros(lines.size, bool)
+    for stored, _, _ in columns:
+        plain |= ~np.isnan(stored)
+    for _, codes, texts in [] if plain.all() else columns:
+        plain |= np.char.isdigit(np.array([text[:1] for text in texts]))[codes]
+    _, codes, texts = columns[0]
+    plain &= ~np.isin(np.asarray(texts, "U3"), _ASIDES)[codes]
+    plain &= ~np.isin(np.asarray(texts, "U1"), _ASIDES)[codes] & ~np.asarray(loose)
+    for row in np.flatnonzero(~plain).tolist():
+        if any(cells := tuple(column.cell(row) for column in columns)):
+            grid.rows.append(cells)
+            grid.lines.append(int(lines[row]))
+    if plain.all():
+        grid.bulk = Bulk(columns, lines)
+    elif plain.any():
+        grid.bulk = Bulk([column.take(plain) for column in columns], lines[plain])

@@ -1,0 +1,267 @@
+"""Account for each column that has no role: it is harmless, or the user hears about it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...checks import Ints
+from ...errors import DataError
+from .. import words
+from ..cells.column import Column
+from ..cells.grid import HEAD
+from ..cells.table import is_serial
+from ..rows.record import Record, determines, lives_differ
+from .evidence import ANY
+from .roles import ROLES
+
+HARMLESS, WARN, REFUSE = "harmless", "warn", "refuse"
+
+
+class Verdict(NamedTuple):
+    """What becomes of a column whose header has one of the `hints`, and which passes `test`.
+
+    In `text`, a role in braces stands for the option that gives the column that role.
+    """
+
+    action: str
+    hints: str
+    test: Callable[[Column, Record], object]
+    text: str
+
+
+def _unsettled(record: Record, role: str) -> bool:
+    roles = record.roles
+    return not (roles.get(role, "failures", "cumulative") or roles.is_denied(role))
+
+
+def _is_constant(column: Column, record: Record) -> bool:
+    return len(set(column.head)) == 1 and len(column.distinct[1]) == 1
+
+
+def _repeats(column: Column) -> bool:
+    """Whether a few values recur, as the names of groups do."""
+    cells = column.head
+    return len(set(cells)) <= min(30, len(cells) * 2 / 3)
+
+
+def _has_other_units(column: Column, record: Record) -> bool:
+    sizes = {words.unit_size(cell) for cell in column.head}
+    if None in sizes or not column.says("'unit'|'units'"):
+        return False
+    return len((sizes | {words.unit_size(record.unit or "")}) - {None}) > 1
+
+
+def _contradicts_the_status(column: Column, record: Record) -> bool:
+    status = record.roles.get("status")
+    if not status or record.roles.is_given(status) or len(column.distinct[1]) > 20:
+        return False
+    keys = column.map(words.key)
+    if not set(keys) <= words.YES | words.NO | {"f", "x", ""}:
+        return False
+    pairs = set(zip(keys, record.failed, strict=True))
+    return len(pairs) > min(len(set(keys)), len(set(record.failed)))
+
+
+def _starts_late(column: Column, record: Record) -> bool:
+    time = record.roles.time
+    plain = time.hint == "time" and not record.roles.is_given(time)
+    return plain and column.kind == "number" and bool((column.rough > 0).any())
+
+
+def _names_survivors(column: Column, record: Record) -> bool:
+    if not _unsettled(record, "status"):
+        return False
+    telling = words.SURVIVOR - {"c", "r", "s", "ok", "right"}
+    return any(words.key(cell) in telling for cell in column.distinct[1][: 5 * HEAD])
+
+
+def _may_be_status(column: Column, record: Record) -> bool:
+    if not _unsettled(record, "status") or max(map(len, column.head)) >= 20:
+        return False
+    if column.hint == "status" or (column.is_whole and np.nanmax(column.glance) <= 1):
+        return not is_serial(column.glance)
+    return len({words.key(cell) for cell in column.distinct[1][: 5 * HEAD]}) == 2
+
+
+def _could_count(column: Column, record: Record) -> bool:
+    whole = column.is_whole and not is_serial(column.glance)
+    return whole and _unsettled(record, "count") and np.nanmax(column.glance) > 1
+
+
+def _looks_counted(column: Column, record: Record) -> bool:
+    """Counts go with rows that are all different, and are small or mostly 1."""
+    values = column.glance
+    if not _could_count(column, record) or np.isnan(values).any():
+        return False
+    varied = np.unique(values).size > 1 and np.median(values) < 20
+    if not ((values <= 1).mean() >= 0.5 or varied or column.table.header is None):
+        return False
+    rows = {"time": record.times, "failed": record.failed, "group": record.member}
+    return not pd.DataFrame(rows).duplicated().any()
+
+
+def _hides_counts(column: Column, record: Record) -> bool:
+    """Labels run on from 1 without gaps. Counts are mostly 1, and leap for the survivors."""
+    values = column.glance
+    leaps = _could_count(column, record) and np.nanmax(values) > np.unique(values).size + 1
+    return leaps and (values == 1).mean() >= 0.3
+
+
+def _repeats_a_role(column: Column, record: Record) -> bool:
+    """Whether the group or the status settles the value."""
+    if not _repeats(column):
+        return False
+    codes: Ints = column.distinct[0]
+    stated = bool(record.roles.get("status")) and column.kind != "number"
+    by_status = (stated or column.hint in words.OUTCOMES) and determines(record.failed, codes)
+    return by_status or determines(record.member, codes)
+
+
+def _follows_the_steps(column: Column, record: Record) -> bool:
+    return (
+        column.kind == "text" and _repeats(column) and determines(record.stage, column.distinct[0])
+    )
+
+
+def _parts_the_lives(column: Column, record: Record) -> bool:
+    return _repeats(column) and lives_differ(record, column.distinct[0])
+
+
+def _is_the_time_again(column: Column, record: Record) -> bool:
+    if column.kind != "number" or not record.times.all():
+        return False
+    ratios = column.rough / record.times
+    rounded = 0.5 * 10.0 ** -max(len(cell.partition(".")[2]) for cell in column.head)
+    slack = np.abs(column.rough - np.median(ratios) * record.times)
+    return bool(
+        (slack <= np.maximum(2 * rounded * (not column.is_whole), 1e-3 * column.rough)).all()
+    )
+
+
+def _is_below_the_time(column: Column, record: Record) -> bool:
+    if column.kind != "number":
+        return False
+    values = column.rough
+    return not (values > record.times).any() and np.nanmax(values) > record.times.max() / 50
+
+
+def _is_running_total(column: Column, record: Record) -> bool:
+    return np.array_equal(column.rough, np.cumsum(record.counts * record.failed))
+
+
+def _is_prose(column: Column, record: Record) -> bool:
+    cells = column.head
+    if np.isfinite(column.glance).mean() > 0.5:
+        return False
+    return not _repeats(column) or sum(cell.count(" ") > 1 for cell in cells) > len(cells) / 2
+
+
+def _is_remark(column: Column, record: Record) -> bool:
+    sparse = bool(column.blank.any())
+    return sparse or _is_prose(column, record) or not _parts_the_lives(column, record)
+
+
+def _is_denied(role: str) -> Callable[[Column, Record], bool]:
+    return lambda column, record: record.roles.is_denied(role)
+
+
+def _is_denied_code(column: Column, record: Record) -> bool:
+    role = "count" if column.is_whole and np.nanmax(column.glance) > 1 else "status"
+    return record.roles.is_denied(role) and (column.is_whole or len(set(column.head)) <= 2)
+
+
+def _is_idle_date(column: Column, record: Record) -> bool:
+    return column.kind in ("date", "clock") and not record.roles.is_dated
+
+
+def _always(column: Column, record: Record) -> bool:
+    return True
+
+
+_LABELS = "serial, label, comment, group, profile, step"
+_UNKNOWN = "?, status, weight, size, ramp, risk, entry"
+
+_IGNORE = "If it does not matter, give {ignore}."
+_STRESS = "If it is a stress, give {stress}. " + _IGNORE
+_START = (
+    "Give {after} if a failure lies between it and the time, {entered} if the unit was only "
+    "watched from then on, or {start} if the unit's own test began then. "
+)
+_UNITS = "gives several units of time, or not the plan's. Convert all times to one unit."
+_CLASH = "and the status disagree on which units failed. Say which is right, as in status={status}."
+_LATE = "is above 0 on {late}: a late start. " + _START + _IGNORE
+_STATUS = (
+    "may say which units failed. If so, give status={name}; if it holds numbers of units, give "
+    "count={name} and status=False. If it does neither and every row is a failure, give {ignore}."
+)
+_COUNT = "may say how many units each row stands for. If so, give count={name}. " + _STRESS
+_UNLISTED = "may count survivors that have no row. Give those a row, with a count. " + _IGNORE
+_GROUPS = (
+    "was not used, but the lives differ plainly between its values, so they may not be one group. "
+    "With read_samples, give {stress} if it is a stress, or {group} for groups. To pool them, give "
+    "{ignore}."
+)
+_BELOW = "was not used, but is never above the time. " + _START + _STRESS
+
+# The first verdict that fits decides.
+VERDICTS = (
+    Verdict(HARMLESS, ANY, lambda c, r: not c.head, "it is empty"),
+    Verdict(REFUSE, ANY, _has_other_units, _UNITS),
+    Verdict(REFUSE, "failed, failures, survived", _contradicts_the_status, _CLASH),
+    Verdict(REFUSE, "start", _starts_late, _LATE),
+    Verdict(REFUSE, f"{_UNKNOWN}, {_LABELS}, date", _names_survivors, _STATUS),
+    Verdict(REFUSE, "?, status", _may_be_status, _STATUS),
+    Verdict(REFUSE, "?, status", _looks_counted, _COUNT),
+    Verdict(WARN, "survivors", lambda c, r: c.is_whole and np.nanmax(c.glance) > 1, _UNLISTED),
+    Verdict(HARMLESS, ANY, _is_constant, "it is the same in every row"),
+    Verdict(HARMLESS, "comment", _is_remark, "a comment"),
+    Verdict(HARMLESS, "count, number, failures", _is_denied("count"), "as count=False says"),
+    Verdict(HARMLESS, "status, failed, survived", _is_denied("status"), "as status=False says"),
+    Verdict(HARMLESS, "cause", _is_denied("cause"), "as cause=False says"),
+    Verdict(WARN, _LABELS, _hides_counts, "was not used, but " + _COUNT),
+    Verdict(HARMLESS, ANY, _is_idle_date, "dates or times of day, beside the time on test"),
+    Verdict(WARN, ANY, lambda c, r: c.kind == "date", "has unused dates. " + _START + _IGNORE),
+    Verdict(HARMLESS, ANY, _repeats_a_role, "it repeats the group or the status"),
+    Verdict(HARMLESS, f"?, {_LABELS}", _follows_the_steps, "it follows the plan's steps"),
+    Verdict(HARMLESS, "?, failed, weight", _is_denied_code, "as the options say"),
+    Verdict(WARN, ANY, _parts_the_lives, _GROUPS),
+    Verdict(HARMLESS, f"{_LABELS}, date", _always, "a label"),
+    Verdict(HARMLESS, ANY, lambda c, r: is_serial(c.glance), "it numbers the rows"),
+    Verdict(HARMLESS, ANY, _is_the_time_again, "the time again, in another unit"),
+    Verdict(HARMLESS, "cumulative", _is_running_total, "the running total of the failures"),
+    Verdict(HARMLESS, "?", _is_prose, "names or remarks"),
+    Verdict(WARN, ANY, _is_below_the_time, _BELOW),
+    Verdict(WARN, ANY, _could_count, "was not used, but " + _COUNT),
+    Verdict(WARN, ANY, lambda c, r: c.kind == "number", "was not used. " + _STRESS),
+    Verdict(WARN, ANY, _always, "was not used. If it names groups, give {group}. " + _IGNORE),
+)
+
+
+def account(record: Record) -> None:
+    roles = record.roles
+    for column in roles.free():
+        hint = column.hint or "?"
+        action, _, _, text = next(
+            verdict
+            for verdict in VERDICTS
+            if (verdict.hints == ANY or hint in verdict.hints.split(", "))
+            and verdict.test(column, record)
+        )
+        if action == HARMLESS:
+            roles.take(column, "ignore", text)
+            continue
+        status = roles.get("status")
+        advice = {role: column.option(role) for role in ROLES} | {
+            "name": repr(column.name),
+            "status": repr(status and status.name),
+            "late": column.table.place(int(np.argmax(column.rough > 0)))
+            if "{late}" in text
+            else "",
+        }
+        message = f"The column {column} {text.format_map(advice)}"
+        if action == REFUSE:
+            raise DataError(message)
+        roles.take(column, "ignore", "in doubt: see the warning")
+        roles.table.warn(message)
