@@ -3,7 +3,7 @@
 import pandas as pd
 
 import stepstress_nb as ss
-from stepstress_nb.inference.intervals.methods import METHODS
+from stepstress_nb.inference.intervals.methods import COMPARED, METHODS
 
 from .harness import Row
 
@@ -26,12 +26,13 @@ def _coverage(truth, n, quantity, methods, runs):
 def run() -> list[Row]:
     table = {}
     for name, (truth, n, quantity) in CASES.items():
-        methods = [m for m in METHODS.values() if truth is GEOMETRIC or m.group != "exact"]
+        methods = [METHODS[name] for name in COMPARED]
+        methods = [m for m in methods if truth is GEOMETRIC or m.group != "exact"]
         direct = [method.name for method in methods if not method.resamples]
         resampled = [method.name for method in methods if method.resamples]
         parts = [(direct, 100_000), (resampled, 4000)]
         table[name] = pd.concat(_coverage(truth, n, quantity, *part) for part in parts)
-    print((100 * pd.DataFrame(table).loc[list(METHODS)]).round(1).to_string(na_rep=""))
+    print((100 * pd.DataFrame(table).loc[COMPARED]).round(1).to_string(na_rep=""))
     default = 100 * table["Weibull B10"]["profile"]
     work = "Coverage of the default interval for B10, in percent"
     return [Row(work, default, at_least=94, at_most=96, detail="100,000 runs")]

@@ -1,8 +1,9 @@
 """The result of a fit: estimates, and intervals for anything that follows from them."""
 
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from threading import Event
 from types import MappingProxyType
@@ -27,9 +28,9 @@ from ..models.structure import Structure
 from ..models.target import Target
 from . import notes
 from .intervals import methods
-from .intervals.base import Limits, Method, standard_error
+from .intervals.base import Limits, Method, Tails, standard_error
 from .intervals.bootstrap import require_enough
-from .intervals.methods import METHODS
+from .intervals.methods import METHODS, few_failures
 from .likelihood.batch_fit import Estimates, condition_totals, has_closed_form
 from .progress import Progress, Watch
 from .results import Interval, Table, describe_limits
@@ -120,8 +121,9 @@ class Fit(Shown):
         quantity
             A parameter's name, or a quantity such as ``life_quantile(0.1, stress=293)``.
         method
-            By default "exact" where that exists, and otherwise "profile". The others are
-            "exact-conservative", "wald", "wald-expected", "wald-log", "percentile",
+            By default "exact" where that exists, and otherwise "profile". With few failures,
+            "calibrated" holds its level better than "profile", and takes longer. The others are
+            "exact-conservative", "wald", "wald-expected", "wald-log", "wald-z", "percentile",
             "percentile-shortest", "bootstrap-t", and four that cover poorly and are here for
             comparison: "studentized", "studentized-expected", "studentized-shortest" and
             "studentized-expected-shortest".
@@ -130,9 +132,9 @@ class Fit(Shown):
         side
             "both", "lower" or "upper". The other limit is then the quantity's bound.
         resamples, rng
-            For the bootstrap methods: how many resamples, and the seed or generator.
+            For "calibrated" and the bootstraps: how many resamples, and the seed or generator.
         progress, cancel
-            For a long bootstrap, as in `simulation_study`.
+            For a long simulation, as in `simulation_study`.
         """
         target = bind(self._structure, quantity)
         (found,) = self._intervals([target], method, level, side, resamples, rng, progress, cancel)
@@ -217,8 +219,8 @@ class Fit(Shown):
     ) -> pd.DataFrame:
         """The bootstrap estimates behind `interval` with the same `rng`, a column a quantity."""
         targets = bind_all(self._structure, quantities)
-        limits = self._limits(targets, [METHODS["percentile"]], resamples, rng, progress, cancel)
-        columns = {t.label: t.finish(limits.resampled(j)[0]) for j, t in enumerate(targets)}
+        with self._limits(targets, [METHODS["percentile"]], resamples, rng, progress, cancel) as on:
+            columns = {t.label: t.finish(on.resampled(j)[0]) for j, t in enumerate(targets)}
         return pd.DataFrame(columns)
 
     @property
@@ -235,6 +237,7 @@ class Fit(Shown):
     def _tested(self) -> Tested:
         return Tested(self._structure, self._data, self._estimates.points[0])
 
+    @contextmanager
     def _limits(
         self,
         targets: Sequence[Target],
@@ -243,15 +246,40 @@ class Fit(Shown):
         rng: Seed,
         progress: Progress,
         cancel: Event | None,
-    ) -> Limits:
+        tails: Sequence[Tails] = (),
+    ) -> Iterator[Limits]:
+        """`tails` are those that each method will be asked for, which sets the total of work."""
         limits = Limits(self._estimates, targets)
-        if any(method.resamples for method in chosen):
-            resamples = checks.whole(resamples, "resamples", least=2, most=MAX_RESAMPLES)
-            with Watch(resamples, progress, cancel) as watch:
-                limits.draw(chosen, resamples, checks.generator(rng), watch)
-            if np.isnan(limits.resampled(0)).all():
+        if not any(method.resamples for method in chosen):
+            yield limits
+            return
+        resamples = checks.whole(resamples, "resamples", least=2, most=MAX_RESAMPLES)
+        shared = any(method.bootstraps for method in chosen)
+        own = sum(method.work(resamples, pair) for method in set(chosen) for pair in tails)
+        total = resamples * shared + own * sum(bool(target.uses.size) for target in targets)
+        with Watch(total, progress, cancel) as watch:
+            limits.draw(chosen, resamples, checks.generator(rng), watch)
+            if shared and np.isnan(limits.resampled(0)).all():
                 raise EstimationError(notes.SELDOM_ESTIMATED)
-        return limits
+            yield limits
+
+    def _interval(
+        self, limits: Limits, number: int, method: Method, level: float, side: str
+    ) -> Interval:
+        """With the notes on the limits themselves."""
+        target, tails = limits.targets[number], methods.tails(level, side)
+        low, high = np.ravel(limits(number, method, tails)).tolist()
+        redrawn = int(limits.redrawn[0]) * method.bootstraps
+        on_bound = bool(self._estimates.on_bound[0, target.uses].any())
+        said = notes.limit_notes(
+            target, method, (low, high), tails, on_bound=on_bound, redrawn=redrawn
+        )
+        errors = None
+        if (found := limits.errors.get((number, method.name))) is not None:
+            errors = tuple(np.where(np.isfinite(found), found, 0).ravel().tolist())
+            said += notes.monte_carlo(errors, target.unit, limits.resamples)
+        about = target.label, target.unit, " ".join(said), redrawn, errors
+        return Interval(low, high, method.name, level, side, *about)
 
     def _intervals(
         self,
@@ -268,22 +296,16 @@ class Fit(Shown):
         chosen = [methods.choose(method, fits.structure, fits.experiment, t) for t in targets]
         if chosen[0].resamples:
             require_enough(checks.whole(resamples, "resamples"), tails)
-        limits = self._limits(targets, chosen, resamples, rng, progress, cancel)
-        found, redrawn = [], int(limits.redrawn[0])
-        for number, (target, each) in enumerate(zip(targets, chosen, strict=True)):
-            Watch(cancel=cancel).advance(0)
-            low, high = (float(limit[0]) for limit in limits(number, each, tails))
-            on_bound = bool(fits.on_bound[0, target.uses].any())
-            said = notes.limit_notes(
-                target, each, (low, high), tails, on_bound=on_bound, redrawn=redrawn
-            )
-            said += [notes.extrapolation(fits.structure, self._tested, target), self._about(target)]
-            note = " ".join(filter(None, said))
-            found.append(
-                Interval(
-                    low, high, each.name, level, side, target.label, target.unit, note, redrawn
-                )
-            )
+        found = []
+        with self._limits(targets, chosen, resamples, rng, progress, cancel, [tails]) as limits:
+            for number, (target, each) in enumerate(zip(targets, chosen, strict=True)):
+                Watch(cancel=cancel).advance(0)
+                plain = self._interval(limits, number, each, level, side)
+                said = [plain.note, notes.extrapolation(fits.structure, self._tested, target)]
+                if method is None and each.name == "profile" and few_failures(fits, target):
+                    said.append(notes.FEW_FAILURES)
+                note = " ".join(filter(None, [*said, self._about(target)]))
+                found.append(replace(plain, note=note))
         return found
 
     def _about(self, target: Target) -> str:
@@ -307,6 +329,14 @@ class Fit(Shown):
 def _index(*names: str) -> pd.Index:
     """pandas takes as long to make an index of text as a small fit takes for a Newton step."""
     return pd.Index(names)
+
+
+def headline_method(result: Fit, quantity: QuantityLike) -> str:
+    """The method for a bound that a decision rests on: exact, else calibrated if that matters."""
+    fits, target = result._estimates, bind(result._structure, quantity)
+    if not METHODS["exact"].obstacle(fits.structure, fits.experiment, target):
+        return "exact"
+    return "calibrated" if few_failures(fits, target) else "profile"
 
 
 def require_fit(result: object) -> Fit:

@@ -1,5 +1,7 @@
 """What a user must be told along with a number."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..data.display import format_number, with_unit
@@ -12,6 +14,10 @@ from .tested import Tested, nearly_confounded, unproven_slopes
 
 DEGENERATE = "The interval is degenerate"
 NOT_ESTABLISHED = "The acceleration is not established."
+FEW_FAILURES = (
+    "With so few failures a profile limit can miss twice as often as its level says. "
+    'Use method="calibrated" for one that holds.'
+)
 KNOWN = "Known, not estimated."
 SELDOM_ESTIMATED = (
     "Resamples from this fit so seldom have an estimate that the bootstrap would mislead. "
@@ -136,6 +142,16 @@ def limit_notes(
                     if np.isinf(bound)
                     else f"The {word} limit is at the bound of the quantity, {bound:g}."
                 )
-    if redrawn and method.resamples:
+    if redrawn:
         notes.append(f"{redrawn} resample(s) had no estimate and were redrawn.")
     return [note for note in notes if note]
+
+
+def monte_carlo(errors: Sequence[float], unit: str, resamples: int) -> list[str]:
+    sizes = [
+        f"{with_unit(float(f'{error:.2g}'), unit)} for the {word} limit"
+        for word, error in zip(("lower", "upper"), errors, strict=True)
+        if error
+    ]
+    said = f"From {resamples} resamples, the Monte Carlo standard error is {' and '.join(sizes)}."
+    return [said] if sizes else []

@@ -31,6 +31,10 @@ class Watch:
         if self._bar is not None:
             self._bar.close()
 
+    def silent(self) -> "Watch":
+        """For work beyond the total, which can be cancelled all the same."""
+        return Watch(cancel=self._cancel)
+
     def advance(self, amount: int) -> None:
         if self._cancel is not None and self._cancel.is_set():
             raise CancelledError("The work was cancelled.")

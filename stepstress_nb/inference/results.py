@@ -17,7 +17,8 @@ class Interval(Shown):
     """Limits for one quantity. It unpacks as ``low, high``.
 
     A limit that does not exist is infinite or the quantity's bound, and `note` says so.
-    `redrawn` counts the resamples that had no estimate and were drawn again.
+    `redrawn` counts the resamples that had no estimate and were drawn again. For "calibrated"
+    limits, `monte_carlo_se` holds the standard error that each owes to the simulation.
     """
 
     low: float
@@ -29,6 +30,7 @@ class Interval(Shown):
     unit: str = ""
     note: str = ""
     redrawn: int = 0
+    monte_carlo_se: tuple[float, ...] | None = None
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.high))

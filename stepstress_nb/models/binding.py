@@ -278,6 +278,7 @@ def _reliability(structure: Structure, asked: Quantity) -> Target:
         target,
         label=f"reliability at {with_unit(asked.argument, structure.time_unit)} {words}",
         meaning="chance that a new unit outlives that time",
+        survival=True,
         scale="logit",
     )
 

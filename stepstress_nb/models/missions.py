@@ -72,6 +72,9 @@ class LogQuantile:
         repeats = time > (self.course.plans[0].period or np.inf)
         return replace(self, time=time, elasticity=np.where(repeats, 1.0, stretch))
 
+    def through(self, values: Floats) -> "LogQuantile":
+        return replace(self, time=np.exp(values), elasticity=np.ones(values.shape))
+
     def take(self, rows: Ints) -> "LogQuantile":
         assert self.time is not None and self.elasticity is not None
         return replace(self, time=self.time[rows], elasticity=self.elasticity[rows])

@@ -3,8 +3,12 @@
 Survivors cost nothing this way, and the counts can be drawn given that no step is empty.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy.special import gammaln, xlogy
+from scipy.stats import binom
 
 from ..data.checks import Floats, Ints
 from ..data.ragged import Ragged, gather
@@ -12,6 +16,8 @@ from .damage import Damage
 from .observations import Listed, Observations, Rows
 from .scheme import Experiment
 from .watching import Watcher
+
+_FEW_UNITS = 500
 
 
 class Sampler:
@@ -24,10 +30,20 @@ class Sampler:
         self._found = experiment.inspections_around(self._group, experiment.edges[1])
 
     def draw(
-        self, damage: Damage, rng: np.random.Generator, *, no_empty_step: bool = False
+        self,
+        damage: Damage,
+        rng: np.random.Generator,
+        *,
+        no_empty_step: bool = False,
+        steady: bool = False,
     ) -> Observations:
-        """`no_empty_step` needs one group whose scheme has no complication."""
+        """`no_empty_step` needs one group whose scheme has no complication.
+
+        With `steady`, each test keeps its own random numbers, so that from one seed a small
+        change of the points makes a small change in the tests. That takes longer.
+        """
         experiment, size = self._experiment, len(damage.coefficients)
+        watched = self._watcher and self._watcher.draw(damage, rng)
         ends = experiment.edges[1]
         by_end = damage.cumulative_hazard(ends, self._group)
         reached = np.where(experiment.spans.position > 0, np.roll(by_end, 1, axis=1), 0)
@@ -36,15 +52,23 @@ class Sampler:
         if no_empty_step:
             failed, removed = _counts_with_no_empty_step(experiment.schemes[0].n, chance, rng)
         else:
-            failed, removed = _counts(experiment, chance, rng)
+            binomial = partial(_by_inversion, rng) if steady else rng.binomial
+            failed, removed = _counts(experiment, chance, binomial)
 
-        exact = self._failure_times(damage, reached, chance, failed * ~self._inspected, rng)
+        sizes = failed * ~self._inspected
+        layout = Ragged(sizes.sum(axis=1))
+        share = (
+            rng.random((layout.longest, size)).T
+            if steady
+            else layout.padded(rng.random(layout.size))
+        )
+        exact = self._failure_times(damage, reached, chance, sizes, layout, share)
         found = self._listed(failed * self._inspected, *self._found)
         kinds = exact, found, self._listed(removed, ends, ends)
         if np.isfinite(experiment.stop_at_failure).any():
             kinds = _stop_early(experiment, size, *kinds)
-        if self._watcher:
-            kinds = map(Listed.join, zip(kinds, self._watcher.draw(damage, rng), strict=True))  # type: ignore[assignment]
+        if watched:
+            kinds = map(Listed.join, zip(kinds, watched, strict=True))  # type: ignore[assignment]
         return Observations.of_lists(size, *kinds)
 
     def _listed(self, counts: Ints, after: Floats, times: Floats) -> Listed:
@@ -54,11 +78,16 @@ class Sampler:
         )
 
     def _failure_times(
-        self, damage: Damage, reached: Floats, chance: Floats, sizes: Ints, rng: np.random.Generator
+        self,
+        damage: Damage,
+        reached: Floats,
+        chance: Floats,
+        sizes: Ints,
+        layout: Ragged,
+        share: Floats,
     ) -> Listed:
-        layout = Ragged(sizes.sum(axis=1))
         every = np.tile(np.arange(sizes.shape[1]), len(sizes)).repeat(sizes.ravel())
-        span, share = layout.padded(every), layout.padded(rng.random(layout.size))
+        span = layout.padded(every)
         hazard = gather(reached, span) - np.log1p(-share * gather(chance, span))
         time = damage.time_at(hazard, self._group[span])[layout.filled]
         time = np.floor(time) + 1 if damage.family.discrete else time
@@ -69,13 +98,32 @@ class Sampler:
         return Listed(layout.owner, Rows(self._group[every], time, time, np.ones(time.size)))
 
 
-def _counts(experiment: Experiment, chance: Floats, rng: np.random.Generator) -> tuple[Ints, Ints]:
+def _by_inversion(rng: np.random.Generator, n: Ints, chance: Floats) -> Ints:
+    """Binomial counts from one uniform number each."""
+    uniform, flip = rng.random(n.shape), chance > 0.5
+    if n.max() > _FEW_UNITS:
+        return binom.ppf(uniform, n, chance).clip(0).astype(np.int64)
+    # Adding up the chances of 0, 1, 2, ... of the rarer outcome is many times quicker.
+    rare, uniform = np.where(flip, 1 - chance, chance), np.where(flip, 1 - uniform, uniform)
+    term, odds, count = (1 - rare) ** n, rare / (1 - rare), np.zeros_like(n)
+    for k in range(n.max()):
+        uniform -= term
+        if not (more := uniform > 0).any():
+            break
+        count += more & (k < n)
+        term *= odds * np.maximum(n - k, 0) / (k + 1)
+    return np.where(flip, n - count, count)
+
+
+def _counts(
+    experiment: Experiment, chance: Floats, binomial: Callable[[Ints, Floats], Ints]
+) -> tuple[Ints, Ints]:
     spans, removals = experiment.spans, experiment.removals
     failed, removed = np.zeros((2, *chance.shape[::-1]), dtype=np.int64)
     working, chance = np.tile(experiment.counted[:, None], len(chance)), chance.T.copy()
     for span in spans.columns():
         group = spans.owner[span]
-        failed[span] = new = rng.binomial(left := working[group], chance[span])
+        failed[span] = new = binomial(left := working[group], chance[span])
         removed[span] = gone = np.minimum(left - new, removals[span, None])
         working[group] = left - new - gone
     return failed.T, removed.T

@@ -24,6 +24,9 @@ class Kinked(Protocol):
     def near(self, points: Floats) -> "Kinked":
         """A smooth core for each row of `points`, with the same contour through that point."""
 
+    def through(self, values: Floats) -> "Kinked":
+        """A smooth core for each value, with the same contour at that value."""
+
     def take(self, rows: Ints) -> "Kinked": ...
 
 
@@ -49,6 +52,8 @@ class Target:
     #: The stresses that the quantity speaks of, with a row for each stress.
     stresses: Floats | None = None
     kinked: bool = False
+    #: Whether it is a chance of surviving.
+    survival: bool = False
     #: Whether results are rounded up to whole cycles.
     whole: bool = False
 
@@ -60,8 +65,12 @@ class Target:
         """Fit for derivatives at these points, which are then the last axis but one."""
         return replace(self, core=cast(Kinked, self.core).near(points)) if self.kinked else self
 
+    def through(self, cores: Floats) -> "Target":
+        """The same for points that have these values of the core."""
+        return replace(self, core=cast(Kinked, self.core).through(cores)) if self.kinked else self
+
     def take(self, rows: Ints) -> "Target":
-        """Some of the rows of `near`."""
+        """Some of the rows of `near` or `through`."""
         return replace(self, core=cast(Kinked, self.core).take(rows)) if self.kinked else self
 
     def unlink(self, link: Floats) -> Floats:

@@ -17,6 +17,7 @@ Look = dict[str, Any]
 _KIND_COLOURS = {
     "exact": style.BLUE,
     "profile": style.GREEN,
+    "calibrated": style.GREEN,
     "wald": style.ORANGE,
     "percentile": style.PURPLE,
     "bootstrap-t": style.SKY,

@@ -17,7 +17,7 @@ from ..inference.intervals.methods import choose, tails
 from ..inference.likelihood.batch_fit import estimate
 from ..inference.likelihood.resampling import chunk_rows
 from ..inference.progress import Progress, Watch
-from ..models.binding import Quantities, QuantityLike, as_list, bind_all
+from ..models.binding import Quantities, QuantityLike, as_list, bind, bind_all
 from ..models.model import Model, require_model
 from ..models.sampling import Sampler
 from ..models.scheme import Experiment, Scheme
@@ -64,6 +64,8 @@ def simulation_study(
         By default the parameters.
     methods, levels, side
         As in `Fit.interval`. By default the default method; ``methods=[]`` gives only estimates.
+        "calibrated" gets its coverage from a test of the true value in each run, with no search
+        for limits, so it has no widths. 99 resamples are enough for that.
     runs, resamples
         How many tests, and for the bootstrap methods how many resamples of each.
     rng
@@ -195,20 +197,41 @@ class _Job:
             )
 
     def __call__(self, runs: int, seed: np.random.SeedSequence) -> tuple[Floats, Floats]:
-        """Estimates (run, quantity) and limits (run, quantity, method, level, 2)."""
+        """Estimates (run, quantity) and limits (run, quantity, method, level, 4).
+
+        The last axis holds the two limits or else, in their place, whether each would hold.
+        """
         rng, targets = np.random.default_rng(seed), bind_all(self.structure, self.quantities)
         damage = self.truth._structure.damage(np.tile(self.truth._point, (runs, 1)))
         fits = estimate(self.structure, self.experiment, Sampler(self.experiment).draw(damage, rng))
         fits = fits.take(np.flatnonzero(fits.exists))
         values = np.stack([target.value(fits.points) for target in targets], axis=1)
-        found = np.empty((*values.shape, len(self.methods), len(self.tails), 2))
+        found = np.full((*values.shape, len(self.methods), len(self.tails), 4), np.nan)
         if found.size:
             limits = Limits(fits, targets)
             limits.draw(self.methods, self.resamples, rng, Watch())
-            for number, method, level in np.ndindex(found.shape[1:-1]):
-                pair = limits(number, self.methods[method], self.tails[level])
-                found[:, number, method, level] = np.transpose(pair)
+            for number, method in np.ndindex(found.shape[1:3]):
+                found[:, number, method] = self._outcomes(limits, number, self.methods[method])
         return values, found
+
+    def _outcomes(self, limits: Limits, number: int, method: Method) -> Floats:
+        truth, found = (
+            self.truth,
+            np.full((len(limits.estimates.points), len(self.tails), 4), np.nan),
+        )
+        chances = None
+        if limits.targets[number].uses.size:
+            core = bind(truth._structure, self.quantities[number]).core(truth._point[None])[0]
+            point = self.structure.parameters.point(truth.params)
+            chances = (
+                method.tail_chances(limits, number, core, point) if np.isfinite(core) else None
+            )
+        for level, pair in enumerate(self.tails):
+            if chances:
+                found[:, level, 2:] = np.transpose(chances) > pair
+            else:
+                found[:, level, :2] = np.transpose(limits(number, method, pair))
+        return found
 
 
 def _run(

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ..data.checks import Floats
+from ..data.checks import Flags, Floats
 from ..data.display import Parts, as_html, as_text
 from ..inference.intervals.base import Method
 from ..models.model import Model, describe
@@ -57,19 +57,19 @@ class Study:
 
         `coverage_se` is the Monte Carlo error. `unbounded` is the share of infinitely wide
         intervals, which `mean_width` leaves out and `median_width` counts. `failed` is the share
-        for which the method gave no limits; those count as misses.
+        for which the method gave no limits; those count as misses. "calibrated" has no widths.
         """
         low, high, covers = self._outcomes()
         with np.errstate(invalid="ignore"):
             widths = pd.DataFrame(np.where(high == np.inf, np.inf, high - low))
-        coverage = covers.mean(axis=0)
+        coverage, tested = covers.mean(axis=0), ~np.isnan(self._limits[..., 2]).reshape(low.shape)
         return self._keys().assign(
             coverage=coverage,
             coverage_se=np.sqrt(coverage * (1 - coverage) / len(covers)),
             mean_width=widths.where(np.isfinite(widths)).mean(),
             median_width=widths.median(),
-            unbounded=np.isinf(widths).mean(),
-            failed=(np.isnan(low) | np.isnan(high)).mean(axis=0),
+            unbounded=np.isinf(widths).mean().mask(tested.all(axis=0)),
+            failed=((np.isnan(low) | np.isnan(high)) & ~tested).mean(axis=0),
         )
 
     @property
@@ -90,15 +90,19 @@ class Study:
         names = [method.name for method in self._methods]
         return pd.DataFrame(product(self._labels, names, self._levels), columns=pd.Index(_KEYS))
 
-    def _outcomes(self) -> tuple[Floats, Floats, np.ndarray]:
+    def _outcomes(self) -> tuple[Floats, Floats, Flags]:
         """Each with a row for a run, and a column for a row of `_keys`."""
         low, high = self._limits[..., 0], self._limits[..., 1]
-        true = self._true_values[:, None, None]
+        shape = len(low), low[0].size
+        return low.reshape(shape), high.reshape(shape), self._holds.reshape(*shape, 2).min(axis=2)
+
+    @property
+    def _holds(self) -> Flags:
+        """By run, quantity, method and level, whether the lower and the upper limit hold."""
+        true, way = self._true_values[:, None, None, None], np.array([1, -1])
         # In whole cycles a bootstrap limit can be the true value itself, but for rounding.
         slack = 1e-12 * np.abs(np.where(np.isfinite(true), true, 0))
-        covers = (low <= true + slack) & (true - slack <= high)
-        shape = len(low), low[0].size
-        return low.reshape(shape), high.reshape(shape), covers.reshape(shape)
+        return (way * self._limits[..., :2] <= way * true + slack) | (self._limits[..., 2:] == 1)
 
     def _sections(self) -> list[Parts]:
         groups = len(self.truth._structure.plans)

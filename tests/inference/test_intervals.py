@@ -73,6 +73,8 @@ def test_every_method_agrees_with_the_others_in_a_large_sample(family):
     wanted = [ss.mean_life(step=2), ss.reliability(9, step=1), next(iter(result.params))]
     profile = result.summary(wanted, method="profile", level=0.8)
     for name, method in METHODS.items():
+        if name == "calibrated":  # slow at this size, and tested apart
+            continue
         if method.group == "exact" and family not in ("geometric", "exponential"):
             continue
         table = result.summary(wanted, method=name, level=0.8, resamples=300, rng=0)
@@ -145,8 +147,8 @@ def test_the_bootstrap_does_not_spin_when_a_failure_in_every_step_is_rare():
 def test_all_survivors_failing_on_the_first_cycle_of_a_step(method):
     result = ss.fit(ss.Sample([2, 4, 6, 6, 6], ss.Plan([5], 10), n=5), "geometric")
     assert result.params["theta2"] == 1
-    if METHODS[method].group in ("exact", "profile"):
-        low, high = result.interval("theta2", method)
+    if METHODS[method].group in ("exact", "profile", "calibrated"):
+        low, high = result.interval("theta2", method, rng=0)
         assert low == 1 < high < np.inf
         if method == "profile":
             assert high == pytest.approx(np.exp(stats.chi2.ppf(0.95, 1) / 6))

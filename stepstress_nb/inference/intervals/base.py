@@ -37,7 +37,10 @@ class Method:
     caution: ClassVar[str] = ""
     #: It covers so poorly that it is here only for comparison.
     poor: ClassVar[bool] = False
+    #: It simulates, and so takes `resamples` and `rng`.
     resamples: ClassVar[bool] = False
+    #: If so, its resamples are those from the estimate, which serve all quantities and methods.
+    shares_resamples: ClassVar[bool] = True
     #: Each resample needs its standard error too.
     resamples_errors: ClassVar[bool] = False
     #: It still gives limits when the estimate lies on a bound.
@@ -53,6 +56,23 @@ class Method:
         """Of the target with this number, for every fit."""
         raise NotImplementedError
 
+    def work(self, resamples: int, tails: Tails) -> int:
+        """The resamples that `limits` draws for itself."""
+        return 0
+
+    def tail_chances(
+        self, shared: "Limits", number: int, core: float, truth: Floats
+    ) -> Pair | None:
+        """For a study, if that is quicker than limits: the p-values of the target's true core.
+
+        The lower limit holds if the first exceeds its tail, and the upper if the second does.
+        """
+        return None
+
+    @property
+    def bootstraps(self) -> bool:
+        return self.resamples and self.shares_resamples
+
 
 class Limits:
     """Limits for several targets, which share their standard errors and their resamples.
@@ -65,6 +85,10 @@ class Limits:
         self.redrawn = np.zeros(len(estimates.points), dtype=np.int64)
         self._resampled = np.empty((0, 0, 0))
         self._ordered: dict[tuple[int, bool], Floats] = {}
+        #: For a method that draws its own resamples.
+        self.resamples, self.seed, self.watch = 0, 0, Watch()
+        #: By target and method, the Monte Carlo standard errors of the last two limits made.
+        self.errors: dict[tuple[int, str], Floats] = {}
 
     def __call__(self, number: int, method: Method, tails: Tails) -> Pair:
         """The lower and upper limits of target `number`."""
@@ -80,9 +104,15 @@ class Limits:
     def draw(
         self, methods: Sequence[Method], resamples: int, rng: np.random.Generator, watch: Watch
     ) -> None:
-        """Make the resamples that `methods` need, if any."""
-        if not any(method.resamples for method in methods):
-            return
+        """Make the resamples that `methods` share, and the seed for any of their own."""
+        self.resamples, self.watch = resamples, watch
+        if any(method.bootstraps for method in methods):
+            self._bootstrap(methods, rng)
+        if any(method.resamples and not method.bootstraps for method in methods):
+            self.seed = int(rng.integers(2**63))
+
+    def _bootstrap(self, methods: Sequence[Method], rng: np.random.Generator) -> None:
+        resamples, watch = self.resamples, self.watch
         own_errors = any(method.resamples_errors for method in methods)
 
         def measure(fitted: Estimates, _: Observations) -> Floats:

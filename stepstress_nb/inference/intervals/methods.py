@@ -5,11 +5,17 @@ from ...data.errors import DataError
 from ...models.scheme import Experiment
 from ...models.structure import Structure
 from ...models.target import Target
+from ..likelihood.batch_fit import Estimates
+from ..likelihood.starts import by_condition
 from .base import Method, Tails
 from .bootstrap import BootstrapT, Percentile, Studentized
+from .calibrated import Calibrated
 from .exact import Exact
 from .profile import Profile
-from .wald import Wald, WaldOnLink
+from .wald import Wald, WaldOnLink, WaldOnPaper
+
+#: From this many failures on, profile limits hold their level. docs/choosing.md has the table.
+FEW_FAILURES = 30
 
 METHODS: dict[str, Method] = {
     method.name: method
@@ -21,9 +27,11 @@ METHODS: dict[str, Method] = {
             conservative=True,
         ),
         Profile("profile", "inverts the likelihood-ratio test"),
+        Calibrated("calibrated", "the likelihood-ratio test, calibrated by simulation"),
         Wald("wald", "normal approximation, observed information"),
         Wald("wald-expected", "normal approximation, expected information", expected=True),
         WaldOnLink("wald-log", "normal approximation on the log or logit scale"),
+        WaldOnPaper("wald-z", "as wald-log, but a reliability on the scale of probability paper"),
         Percentile("percentile", "bootstrap percentiles"),
         Percentile("percentile-shortest", "shortest bootstrap range", shortest=True),
         Studentized("studentized", "bootstrap, one pooled standard error"),
@@ -38,6 +46,8 @@ METHODS: dict[str, Method] = {
         BootstrapT("bootstrap-t", "bootstrap, each resample's own standard error"),
     )
 }
+#: What the lessons set side by side. One of the rest is slow, and one mostly repeats wald-log.
+COMPARED = [name for name in METHODS if name not in ("calibrated", "wald-z")]
 
 
 def choose(
@@ -51,6 +61,16 @@ def choose(
     if obstacle := method.obstacle(structure, experiment, target):
         raise DataError(obstacle)
     return method
+
+
+def few_failures(fits: Estimates, target: Target) -> bool:
+    """Whether the failures that bear on the target are so few that calibration matters."""
+    structure, failures = fits.structure, fits.likelihood.totals.failures[0]
+    count = failures.sum()
+    if structure.free and structure.parameters.plain:
+        own = target.uses[target.uses < structure.conditions]
+        count = by_condition(structure, failures)[own].min(initial=count)
+    return bool(target.uses.size and count < FEW_FAILURES)
 
 
 def tails(level: float, side: str) -> Tails:

@@ -38,7 +38,7 @@ class Profile(Method):
 
         def cores(tails: Tails) -> Pair:
             z = normal_deviates(tails)
-            low, high = profile_cores(fits, target, np.where(np.isfinite(z), z, 0.0))
+            (low, high), _ = profile_edges(fits, target, np.where(np.isfinite(z), z, 0.0))
             # The profile of an infinite estimate has no point to start from.
             lost = np.where(np.isposinf(target.smooth(fits.points)), np.nan, 0.0)
             return low + lost, high + lost
@@ -78,25 +78,29 @@ class _Anchored:
         return core, np.where(np.isfinite(deviance), np.sqrt(np.maximum(deviance, 0)), np.inf)
 
 
-def profile_cores(estimates: Estimates, target: Target, z: Floats) -> Floats:
-    """The cores at which the signed root of the deviance is each of `z`: (len(z), samples)."""
+def profile_edges(estimates: Estimates, target: Target, z: Floats) -> Pair:
+    """The cores at which the signed root of the deviance is each of `z`, and the points there.
+
+    Both have the leading axes (z, sample).
+    """
     size = len(estimates.points)
     sample, wanted = np.tile(np.arange(size), z.size), np.repeat(z, size)
     with np.errstate(all="ignore"):
         points = estimates.points[sample]
         search = _Search(estimates, target.near(points), sample, wanted).run()
-        limits, rows = search.limits, np.arange(sample.size)
+        limits, edges, rows = search.limits, search.edge, np.arange(sample.size)
         # A kinked core is searched through a smooth one that touches it. The point found is on the
         # edge of the likelihood's region, so touch it there and search again until it stays.
         for _ in range(_MOST_TOUCHES * target.kinked):
             finite = np.isfinite(search.limits)
             exact = np.where(finite, target.core(search.edge), search.limits)
             moved = finite & (np.abs(exact - target.core(points)) > 1e-3 * search.error)
-            limits[rows], points, rows = exact, search.edge[moved], rows[moved]
+            limits[rows], edges[rows] = exact, search.edge
+            points, rows = search.edge[moved], rows[moved]
             if not rows.size:
                 break
             search = _Search(estimates, target.near(points), sample[rows], wanted[rows]).run()
-    return limits.reshape(z.size, size)
+    return limits.reshape(z.size, size), edges.reshape(z.size, size, -1)
 
 
 class _Search:

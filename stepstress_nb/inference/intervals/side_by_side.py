@@ -5,17 +5,15 @@ from dataclasses import dataclass
 from itertools import product
 from threading import Event
 
-import numpy as np
 import pandas as pd
 
 from ...data.checks import Seed
 from ...data.errors import EstimationError
 from ...models.binding import Quantities, QuantityLike, bind_all
-from .. import notes
 from ..fit_result import Fit
 from ..progress import Progress, Watch
 from ..results import Interval
-from .base import Limits
+from .base import Method
 from .methods import METHODS, tails
 
 
@@ -73,24 +71,23 @@ def every_interval(
     """What `Fit.interval` gives with this `rng`, for each named method that applies."""
     fits, chosen = fit._estimates, [METHODS[name] for name in names]
     targets = bind_all(fits.structure, quantities)
+    pairs = [tails(level, "both") for level in levels]
+
+    def by(chosen: list[Method]) -> IntervalSet:
+        with fit._limits(targets, chosen, resamples, rng, progress, cancel, pairs) as limits:
+            found = []
+            for (number, target), method, level in product(enumerate(targets), chosen, levels):
+                Watch(cancel=cancel).advance(0)
+                if not method.obstacle(fits.structure, fits.experiment, target):
+                    found.append(fit._interval(limits, number, method, level, "both"))
+        drawn = targets if any(method.bootstraps for method in chosen) else []
+        values = {each.label: each.finish(limits.resampled(j)[0]) for j, each in enumerate(drawn)}
+        return IntervalSet(fit, pd.DataFrame(values), found)
+
     try:
-        limits = fit._limits(targets, chosen, resamples, rng, progress, cancel)
+        return by(chosen)
     except EstimationError:
         # A bootstrap that breaks down must not take the other methods with it.
-        chosen, limits = [each for each in chosen if not each.resamples], Limits(fits, targets)
-        if not chosen:
+        if not (others := [each for each in chosen if not each.bootstraps]):
             raise
-    found, redrawn = [], int(limits.redrawn[0])
-    for (number, target), method, level in product(enumerate(targets), chosen, levels):
-        if method.obstacle(fits.structure, fits.experiment, target):
-            continue
-        Watch(cancel=cancel).advance(0)
-        pair = tails(level, "both")
-        low, high = np.ravel(limits(number, method, pair)).tolist()
-        on_bound = bool(fits.on_bound[0, target.uses].any())
-        said = notes.limit_notes(target, method, (low, high), pair, on_bound=on_bound, redrawn=0)
-        about = target.label, target.unit, " ".join(said), redrawn * method.resamples
-        found.append(Interval(low, high, method.name, level, "both", *about))
-    drawn = targets if any(method.resamples for method in chosen) else []
-    values = {each.label: each.finish(limits.resampled(j)[0]) for j, each in enumerate(drawn)}
-    return IntervalSet(fit, pd.DataFrame(values), found)
+        return by(others)

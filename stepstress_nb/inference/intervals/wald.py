@@ -1,6 +1,8 @@
 """Limits from the normal approximation: the estimate, plus or minus so many standard errors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ...models.scheme import Experiment
 from ...models.structure import Structure
@@ -44,4 +46,23 @@ class WaldOnLink(UsesInformation):
         target, points = shared.targets[number], shared.estimates.points
         error = link_error(target, points, shared.covariance(self.expected))
         low, high = target.unlink(target.linked(points) + normal_deviates(tails)[:, None] * error)
+        return low, high
+
+
+class WaldOnPaper(WaldOnLink):
+    """A reliability R on the scale of the family's probability paper, and the rest on the link.
+
+    That scale is log(-log R) for Weibull and exponential lives, the probit for lognormal ones and
+    the logit for loglogistic ones.
+    """
+
+    def limits(self, shared: Limits, number: int, tails: Tails) -> Pair:
+        target, fits = shared.targets[number], shared.estimates
+        if not target.survival or target.least == 1:
+            return super().limits(shared, number, tails)
+        family, logit = fits.structure.family, target.link
+        paper = replace(target, link=lambda core: family.z_at(np.logaddexp(0, -logit(core))))
+        error = link_error(paper, fits.points, fits.covariance)
+        z = paper.linked(fits.points) - normal_deviates(tails)[:, None] * error
+        low, high = family.survival_at(z)
         return low, high

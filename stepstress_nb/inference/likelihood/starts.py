@@ -58,7 +58,7 @@ def first_guess(likelihood: Likelihood) -> Floats:
     return _balanced(likelihood, start)
 
 
-def _longer(structure: Structure) -> Floats:
+def longer_lives(structure: Structure) -> Floats:
     """The move that comes nearest to making every life e times as long."""
     parameters = structure.parameters
     move = np.zeros(len(parameters.names))
@@ -68,7 +68,7 @@ def _longer(structure: Structure) -> Floats:
 
 def _balanced(likelihood: Likelihood, points: Floats) -> Floats:
     excess = likelihood.excess_age(points)
-    return points + np.where(np.isfinite(excess), excess, 0)[:, None] * _longer(
+    return points + np.where(np.isfinite(excess), excess, 0)[:, None] * longer_lives(
         likelihood.structure
     )
 
@@ -94,6 +94,7 @@ class _Slice:
     def take(self, rows: Ints) -> "_Slice":
         return _Slice(self.objective.take(rows), self.base[rows], self.moves)
 
+    @np.errstate(all="ignore")
     def __call__(self, points: Floats) -> Curve:
         value, gradient, hessian = self.objective(self.base + points @ self.moves)
         return Curve(value, gradient @ self.moves.T, self.moves @ hessian @ self.moves.T)
@@ -125,7 +126,7 @@ def try_other_slopes(
     base = _balanced(likelihood.take(sample), grid.reshape(sample.size, -1))
     moves = np.eye(parameters.size)[parameters.scales :]
     if parameters.scales > len(slopes):
-        moves = np.vstack([_longer(structure), moves])
+        moves = np.vstack([longer_lives(structure), moves])
     sliced = _Slice(objective.take(sample), base, moves)
     inner = maximise(sliced, np.zeros((sample.size, len(moves))), 0.03, most_steps=25)
 

@@ -67,6 +67,14 @@ class Family:
     def log_hazard(self, age: Floats, form: Floats) -> Floats:
         return np.log(self.hazard(age, form))
 
+    def z_at(self, cumulative_hazard: Floats) -> Floats:
+        """The scale of probability paper: in a scale family, a line in the log of the age."""
+        return np.log(cumulative_hazard)
+
+    def survival_at(self, z: Floats) -> Floats:
+        """The inverse of `z_at`, as a chance of surviving."""
+        return np.exp(-np.exp(z))
+
     def log_scale(self, parameter: Floats) -> Floats:
         return self.scale_power * np.log(parameter)
 

@@ -25,6 +25,9 @@ class LocationScale(Family):
     def z_at(self, cumulative_hazard: Floats) -> Floats:
         raise NotImplementedError
 
+    def survival_at(self, z: Floats) -> Floats:
+        return np.exp(self.log_sf(z)[0])
+
     def log_far_left(self, z: Floats) -> Floats:
         """The log cdf where the cdf is too small for a float. Most tails fall as exp(z)."""
         return z

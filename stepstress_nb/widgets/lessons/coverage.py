@@ -12,7 +12,7 @@ from ...data import checks
 from ...data.display import Parts
 from ...data.errors import DataError
 from ...data.sizes import MAX_RESAMPLES, MAX_RUNS
-from ...inference.intervals.methods import METHODS
+from ...inference.intervals.methods import COMPARED, METHODS
 from ...models.about import by_label
 from ...models.binding import Quantities
 from ...models.model import Model
@@ -73,6 +73,7 @@ class CoveragePanel(Panel):
         self._quantities = by_label(model, quantities)
         units = choices.units(model, n, most=_MOST_TALLIED_UNITS)
         names = applicable_methods(model, units.value, self._quantities.values())
+        names = [name for name in names if name in COMPARED]
         names = [name for name in names if "exact" in names or not METHODS[name].resamples]
         self._count = _BLOCK
         self._settings: Values = {}
@@ -173,7 +174,8 @@ class StudyPanel(JobPanel):
     ) -> None:
         self._model = model = choices.model_or_example(model)
         self._quantities = by_label(model, quantities)
-        every = applicable_methods(model, n, self._quantities.values())
+        possible = applicable_methods(model, n, self._quantities.values())
+        every = [name for name in possible if name in COMPARED]
         sets = {
             "Those without resampling (quick)": [m for m in every if not METHODS[m].resamples],
             "All but the studentized": [m for m in every if METHODS[m].group != "studentized"],
@@ -182,7 +184,7 @@ class StudyPanel(JobPanel):
         if methods is not None:
             listed = checks.several(methods)
             given = [
-                checks.choice(name, "interval method for this model", every) for name in listed
+                checks.choice(name, "interval method for this model", possible) for name in listed
             ]
             if not given:
                 raise DataError("The list of methods is empty. Name at least one.")

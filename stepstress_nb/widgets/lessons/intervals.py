@@ -12,7 +12,7 @@ from ...data.sizes import MAX_RESAMPLES
 from ...inference import notes
 from ...inference.fit import Samples, fit
 from ...inference.fit_result import Fit
-from ...inference.intervals.methods import METHODS
+from ...inference.intervals.methods import COMPARED, METHODS
 from ...inference.intervals.side_by_side import IntervalSet, by_method, every_interval, intervals_by
 from ...inference.life import extrapolation_note
 from ...inference.results import Interval, Table, table_parts
@@ -144,7 +144,7 @@ class IntervalsPanel(_SamplePanel):
         How many to start with; at least 200.
     """
 
-    _methods, _height = list(METHODS), 360
+    _methods, _height = COMPARED, 360
 
     def _draw(self, result: IntervalSet, ax: Axes) -> None:
         intervals(self._chosen(result), estimate=self._estimate(), ax=ax)
@@ -159,7 +159,7 @@ class BootstrapPanel(_SamplePanel):
     The arguments and the ``result`` are those of `IntervalsPanel`.
     """
 
-    _methods, _height = [name for name, each in METHODS.items() if each.resamples], 330
+    _methods, _height = [name for name, each in METHODS.items() if each.bootstraps], 330
 
     def _more_views(self) -> dict[str, Any]:
         return {"method": choices.method(self._methods)}
