@@ -57,10 +57,11 @@ def test_an_analysis_loads_neither_matplotlib_nor_ipywidgets():
 CORE = ("data", "models", "inference", "studies", "planning")
 NOT_YET_CLEAN = (
     "cli/reporting.py",
-    "plots/analysis/",
-    "plots/parts.py",
+    "plots/analysis/planning.py",
+    "plots/analysis/posterior.py",
     "report/",
-    "widgets/analysis/",
+    "widgets/analysis/bayes.py",
+    "widgets/analysis/planner.py",
     "widgets/workbench/",
 )
 TRAITS = {"discrete", "scale_family", "shape_name", "least_scale", "scale_name", "scale_power"}

@@ -120,7 +120,7 @@ def run(options: argparse.Namespace) -> None:
     result = fit(samples, options.family, relation=options.relation, ratio=options.ratio)
 
     # matplotlib is slow to load, and neither --help nor a refusal should wait for it.
-    from ..plots.parts import Confidence
+    from ..inference.confidence import Confidence
     from ..report.writer import build_report
 
     report = build_report(

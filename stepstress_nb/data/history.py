@@ -23,7 +23,7 @@ class Times(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """What plans compile to. Each group's last segment is level and goes on for ever.
+    """What plans compile to. Each group's last segment is flat and goes on for ever.
 
     That segment's `length` counts as 0. In a pattern that repeats, it starts at the period and
     is never reached.
@@ -56,13 +56,13 @@ class History:
         return cls(groups, start, _lengths(groups, start), _joined(steps), low, high, period)
 
     @property
-    def level(self) -> bool:
+    def flat(self) -> bool:
         """Whether the stress is constant within every segment."""
         return self.low is self.high
 
     def outline(self) -> Floats:
         """The stresses at the ends and the middle of every segment."""
-        if self.level:
+        if self.flat:
             return self.low
         return np.hstack([self.low, (self.low + self.high) / 2, self.high])
 

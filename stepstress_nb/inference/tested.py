@@ -34,7 +34,7 @@ class Tested:
     def reached(self) -> Floats:
         """Those that some unit was under."""
         history, _, time = self._course
-        return history.low[:, time > 0] if history.level else self._middles[:, time > 0]
+        return history.low[:, time > 0] if history.flat else self._middles[:, time > 0]
 
     @cached_property
     def stresses(self) -> Floats:
@@ -55,14 +55,14 @@ class Tested:
                 each = np.bincount(index, weight)
                 inside = np.minimum(each.cumsum(), each[::-1].cumsum()[::-1]) >= _NEXT_TO_NO_DAMAGE
                 kept &= inside[index]
-        if history.level:
+        if history.flat:
             return history.low[:, kept]
         return np.hstack([history.low[:, kept], history.high[:, kept]])
 
     @cached_property
     def _course(self) -> tuple[History, Floats, Floats]:
         history = self._structure.history
-        if not history.level and history.start.size < _MANY:
+        if not history.flat and history.start.size < _MANY:
             history = history.cut(np.where((history.low != history.high).any(axis=0), _PIECES, 1))
         # A unit that entered late took the damage before that all the same.
         working = self._data.working
@@ -73,7 +73,7 @@ class Tested:
     @property
     def _middles(self) -> Floats:
         history = self._course[0]
-        return history.low if history.level else (history.low + history.high) / 2
+        return history.low if history.flat else (history.low + history.high) / 2
 
 
 def confounded(structure: Structure, stresses: Floats) -> str | None:

@@ -8,6 +8,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..data.plan import Plan
+from ..data.stresses import by_name
 from .binding import Quantities, QuantityLike, as_list, bind
 from .families import FAMILIES
 from .model import Model, describe
@@ -99,3 +101,24 @@ def change_for_e_fold(model: Model, name: str) -> float:
     reach = np.abs(relation.centre) + relation.spread
     sizes = [1.0, *reach, reach[list(relation.pair)].prod()]
     return float(1 / sizes[relation.names.index(name)])
+
+
+def likely_relations(plan: Plan) -> dict[str, str]:
+    """For each stress, Arrhenius if its unit is a temperature's, and otherwise the power law."""
+    units = {name: by_name(plan.stress_unit).get(name) or "" for name in by_name(plan.stresses)}
+    thermal = ("K", "C", "F")
+    return {n: "arrhenius" if unit.strip("° ") in thermal else "power" for n, unit in units.items()}
+
+
+def parameter_words(subject: Modelled, name: str) -> str:
+    """A parameter by the name that engineers know it by, such as "activation energy"."""
+    structure = subject._structure
+    relation = structure.relation
+    if not relation or name not in relation.names[1:]:
+        return {"shape": "shape, β", "sigma": "sigma, σ"}.get(name, name)
+    number = relation.names.index(name) - 1
+    if number == len(relation.each):
+        return "interaction"
+    law, stress = relation.each[number], relation.stress_names[number]
+    words = "activation energy" if law.thermal else "exponent" if law.reaches_zero else "slope"
+    return f"{words} of {stress}" if len(relation.each) > 1 else words

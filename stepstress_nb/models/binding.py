@@ -88,7 +88,7 @@ def place_of(structure: Structure, step: int | None, stress: Stress | None) -> P
         return _condition(structure, step - 1)
     stress = structure.use_stress if stress is None else structure.checked_stress(stress)
     if stress is None:
-        if structure.conditions == 1 and structure.history.level:
+        if structure.conditions == 1 and structure.history.flat:
             return _condition(structure, 0)
         raise DataError("Say at which stress, with step= or stress=, or give Plan(use_stress=).")
     condition = None if structure.relation else structure.condition_of(stress)

@@ -1,6 +1,6 @@
 """A stress history at quadrature nodes, so that exposure is a sum.
 
-A level segment has one node. A sloping one is cut into panels with a Gauss-Legendre rule each,
+A flat segment has one node. A sloping one is cut into panels with a Gauss-Legendre rule each,
 finely enough for the slopes at hand that the exposure is right to about 1e-11.
 """
 
@@ -43,7 +43,7 @@ class Path:
     instant: Flags | None = None
 
     @classmethod
-    def level(cls, history: History, design: Design) -> "Path":
+    def flat(cls, history: History, design: Design) -> "Path":
         nodes = Design(design.matrix[:, None, None], design.offset[None, None])
         return cls(history, nodes, history.length[None, None])
 

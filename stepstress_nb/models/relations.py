@@ -121,7 +121,7 @@ class LifeStress:
         self._scales = [self._scale(number) for number in range(len(units))]
 
         seen = history.outline()
-        self.check(seen, moving=not history.level or history.period is not None)
+        self.check(seen, moving=not history.flat or history.period is not None)
         self.centre, self.spread = np.zeros(len(units)), np.ones(len(units))
         for number, (each, values) in enumerate(zip(self.each, self.absolute(seen), strict=True)):
             x = each.x(values[values != 0] if each.reaches_zero and values.any() else values)

@@ -76,13 +76,13 @@ class Spans:
 
     @property
     def segment(self) -> Floats:
-        """Of each span of a level path, laid out as by `spread`."""
+        """Of each span of a flat path, laid out as by `spread`."""
         step, group = self.spread(self.step)
         return self.damage.groups.first[group] + step
 
     @property
     def rate(self) -> Floats:
-        """In each span of a level path."""
+        """In each span of a flat path."""
         return gather(self.damage.rate[0], self.segment).reshape(self.step.shape)
 
     def by_step(self, values: Floats) -> Floats:
@@ -100,7 +100,7 @@ def before(values: Floats) -> Floats:
 def _on_changes(damage: Damage, changes: Floats) -> Damage:
     history, (matrix, offset) = damage.history.with_changes(changes), damage.path.design
     design = Design(matrix[:, 0, 0, history.step], offset[0, 0, history.step])
-    return type(damage)(damage.family, Path.level(history, design), damage.coefficients)
+    return type(damage)(damage.family, Path.flat(history, design), damage.coefficients)
 
 
 def _changes(scheme: Scheme, damage: Damage, group: int) -> Floats:

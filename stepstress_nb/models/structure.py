@@ -243,7 +243,7 @@ class Course:
         """At the middle of each segment."""
         structure, history = self.structure, self.history
         if structure.relation:
-            middle = history.low if history.level else (history.low + history.high) / 2
+            middle = history.low if history.flat else (history.low + history.high) / 2
             return structure.relation.design(middle)
         each = [structure.conditions_in(plan) for plan in self.plans]
         first = np.cumsum([0, *map(len, each)])[history.groups.owner]
@@ -256,7 +256,7 @@ class Course:
 
     def path(self, coefficients: Floats) -> Path:
         steepest = 0.0
-        if not self.history.level:
+        if not self.history.flat:
             slopes = np.abs(coefficients[:, 1 : self.structure.parameters.width])
             largest = np.fmax.reduce(slopes, axis=None, initial=_STEEPNESS[0])
             steepest = 2 ** np.ceil(np.log2(min(largest, _STEEPNESS[1])))
@@ -273,8 +273,8 @@ class Course:
             return path
         # A long log has room for only one rule at a time.
         self._paths = {key: old for key, old in self._paths.items() if old.weights.size < 10**5}
-        if self.history.level:
-            path = Path.level(self.history, self.design)
+        if self.history.flat:
+            path = Path.flat(self.history, self.design)
         else:
             assert self.structure.relation
             try:

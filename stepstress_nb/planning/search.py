@@ -115,11 +115,11 @@ class Search:
         """Minimise a bound on the losses, which is smooth although their maximum is not."""
         space, guesses = self.space, len(self.criteria)
         start = space.coordinates(changes)
-        level = self._measure(changes[None])[0].max()
+        highest = self._measure(changes[None])[0].max()
 
         def margins(rows: Floats) -> Floats:
             losses, spare = self._measure(space.changes(rows[:, :-1]))
-            return np.hstack([rows[:, -1:] + level - losses, spare - 1e-9])
+            return np.hstack([rows[:, -1:] + highest - losses, spare - 1e-9])
 
         value, slopes = _with_slopes(margins, space.size + 1)
         found = minimize(

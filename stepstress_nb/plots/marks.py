@@ -58,7 +58,7 @@ def rows(ax: Axes, names: list[str]) -> None:
 
 
 def segments(starts: Any, ends: Any, heights: Any) -> tuple[Floats, Floats]:
-    """Level strokes as one broken line, which draws far faster than a line for each."""
+    """Flat strokes as one broken line, which draws far faster than a line for each."""
     starts, ends, heights = np.broadcast_arrays(starts, ends, heights)
     return np.column_stack([starts, ends, np.full(starts.shape, np.nan)]).ravel(), heights.repeat(3)
 

@@ -1,75 +1,62 @@
-"""Parts that the pictures of a fit share: confidence bands, titles and thinning."""
+"""Parts that the pictures of a fit share: titles, axes and thinning."""
 
-from collections.abc import Callable, Sequence
-from threading import Event
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..data.checks import Floats, Ints, Seed, show
+from ..data.checks import Floats, Ints
+from ..data.courses import changes_before
+from ..data.plan import Plan
+from ..data.wording import capital, degrees, symbol
 from ..inference.fit_result import Fit
-from ..inference.life import Where, level_name
-from ..inference.notes import extrapolation
-from ..models.binding import bind
+from ..inference.life import Where, extrapolation_note, place_name
 from ..models.quantities import Quantity
 from . import style
 
 #: How many points of a band get limits of their own.
 BAND_POINTS = 25
 _MOST_POINTS = 1500
-# With this many distinct failure times a profile band takes seconds, and looks like Wald's.
-_MANY_FAILURES = 2000
+_MOST_CHANGES = 20
 
 #: A picture whose numbers are ready. Making one can be slow, but it touches no figure, so a
 #: panel or a report can do that on another thread.
 Drawing = Callable[[Axes | None], Axes]
 
 
-class Band(NamedTuple):
-    """Estimates and pointwise limits. The open side of a one-sided band is at the estimate."""
-
-    estimate: Floats
-    low: Floats
-    high: Floats
-    name: str
-
-
-class Confidence(NamedTuple):
-    """The options of `Fit.interval`, as one value."""
-
-    method: str | None = None
-    level: float = 0.95
-    side: str = "both"
-    resamples: int = 1000
-    rng: Seed = None
-    cancel: Event | None = None
-
-    def band(self, result: Fit, quantities: Sequence[Quantity], *, flip: bool = False) -> Band:
-        """With `flip`, the band is of one minus the quantities, and is named for that."""
-        options, side = self._asdict(), self.side
-        if self.method is None and sum(s.failed.sum() for s in result.samples) > _MANY_FAILURES:
-            options["method"] = "wald-log"
-        table = result.summary(quantities, progress=False, **options)
-        estimate, low, high = table[["estimate", "low", "high"]].to_numpy().T
-        if flip:
-            estimate, low, high = 1 - estimate, 1 - high, 1 - low
-            side = {"lower": "upper", "upper": "lower"}.get(side, side)
-        kind = "limits" if side == "both" else f"{side} bound"
-        return Band(
-            estimate,
-            estimate if side == "upper" else low,
-            estimate if side == "lower" else high,
-            f"{show(100 * self.level)}% {kind} ({', '.join(table['method'].unique())})",
-        )
+def place_title(result: Fit, lead: str, where: Where, asked: Quantity) -> str:
+    """The stress or the mission after the `lead`, and whether the test reached it."""
+    words = style.literal(degrees(place_name(result, where)))
+    beyond = "(extrapolated)" * bool(extrapolation_note(result, asked))
+    if len(words) > 28:
+        return f"{lead} {beyond}".strip() + f"\n{words}"
+    return f"{lead} {words} {beyond}".strip()
 
 
-def name_level(result: Fit, where: Where, asked: Quantity) -> str:
-    """For a title: the stress or the mission, and whether the test reached it."""
-    structure = result._structure
-    words = "on the mission" if asked.plan else level_name(result, where)
-    beyond = extrapolation(structure, result._tested, bind(structure, asked))
-    return style.literal(words) + (" (extrapolated)" if beyond else "")
+def stress_label(name: str, unit: str | None) -> str:
+    return style.label(style.literal(capital(name or "stress")), symbol(unit))
+
+
+def mark_changes(ax: Axes, plans: Iterable[Plan], until: float, end: float | None = None) -> None:
+    """Dash the changes of stress, unless they are so many that they would hide the picture."""
+    changes = sorted(
+        {time for plan in plans for time in changes_before(plan, until, _MOST_CHANGES)}
+    )
+    style.mark_changes(ax, Plan(changes if len(changes) <= _MOST_CHANGES else []))
+    style.mark_changes(ax, Plan([], end))
+
+
+def fit_fractions(ax: Axes, least: float) -> None:
+    """An axis for fractions that start at 1. If all stay near it, the whole range shows nothing."""
+    drop = 1 - least
+    depth = 1.1 * drop if 1e-9 < drop < 0.4 else 1
+    ax.set_ylim(1 - depth, 1 + 0.03 * depth)
+    ax.ticklabel_format(axis="y", useOffset=False)
+
+
+def broken(lines: Iterable[Floats]) -> Floats:
+    """Many lines as one with gaps, which draws far faster than a line for each."""
+    return np.concatenate([np.append(line, np.nan) for line in lines])
 
 
 def thin(size: int, most: int = _MOST_POINTS) -> Ints:

@@ -24,14 +24,13 @@ def log_axis(axis: Axis, low: float, high: float) -> None:
     margin = max((high / low) ** 0.04, 1.05)
     (ax.set_xscale if across else ax.set_yscale)("log")
     (ax.set_xlim if across else ax.set_ylim)(low / margin, high * margin)
-    # Long labels side by side need more room than a column of them.
-    roomy = 30 if across and not 0.01 < low < high < 1e4 else 150
     if high < 8 * low:
         few_ticks(axis, 5)
     else:
-        axis.set_major_locator(
-            LogLocator(subs=(1, 2, 5)) if high / low < roomy else LogLocator(numticks=6)
-        )
+        # Long labels side by side need more room than a column of them.
+        roomy = 30 if across and not 0.01 < low < high < 1e4 else 150
+        subs = (1, 2, 5) if high / low < roomy else (1, 3) if high / low < 300 else (1,)
+        axis.set_major_locator(LogLocator(subs=subs, numticks=6 if subs == (1,) else 20))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _plain(value)))
     axis.set_minor_locator(NullLocator())
 

@@ -10,10 +10,10 @@ from .._version import __version__
 from ..data.checks import show
 from ..data.display import titled
 from ..data.sample import Sample
+from ..inference.confidence import Confidence
 from ..inference.fit_result import Fit
 from ..inference.intervals.methods import METHODS
 from ..plots.analysis.record import fitted_curve, stress_profile
-from ..plots.parts import Confidence
 from .page import Report
 
 _MOST_LISTED = 1000

@@ -9,17 +9,18 @@ import pandas as pd
 from ..data.checks import show
 from ..data.display import format_number, titled, with_unit
 from ..data.errors import DataError, EstimationError
+from ..inference.confidence import Confidence
 from ..inference.diagnostics.goodness import goodness_of_fit
+from ..inference.diagnostics.refits import rank_families, relation_test
 from ..inference.fit import fit as fit_family
 from ..inference.fit_result import Fit
-from ..inference.life import Where, level_name, rank_families, relation_test
+from ..inference.life import Where, place_name
 from ..inference.results import HypothesisTest, describe_limits, table_parts
 from ..models.binding import QuantityLike, bind
 from ..models.families import FAMILIES
 from ..models.quantities import life_quantile
 from ..plots.analysis.life import prepare_life_stress, prepare_reliability
 from ..plots.analysis.model_checks import prepare_probability, residuals
-from ..plots.parts import Confidence
 from . import description
 from .page import Report
 
@@ -46,7 +47,7 @@ class Analysis(NamedTuple):
 
 def life(report: Report, analysis: Analysis) -> None:
     fit, confidence, where, quantities = analysis
-    structure, words = fit._structure, level_name(fit, where)
+    structure, words = fit._structure, place_name(fit, where)
     use = structure.use_stress
     if use is None and "stress" not in where:
         report.warn(f"The plan gives no stress in use, so life is stated {words}.")
@@ -189,10 +190,6 @@ def _families(report: Report, analysis: Analysis) -> None:
     title, frame, notes = table_parts(rank_families(fit))
     assert frame is not None
     notes, ranked = list(notes), list(frame.dropna(subset="aic").index)
-    if fit._structure.ratio:
-        notes.append("These fits give each step a life of its own, without the known ratio.")
-    elif own not in frame.index:
-        notes.append("Whole cycles cannot be ranked against densities: exponential stands in.")
     # A rank that would change with the time unit is no ground for a warning.
     rivals = [name for name in ranked if FAMILIES[name].scale_family]
     aic = frame["aic"]

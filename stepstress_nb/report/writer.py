@@ -9,13 +9,13 @@ from ..data.checks import Seed
 from ..data.errors import DataError
 from ..data.files.saved import replace_file
 from ..data.sizes import MAX_RESAMPLES
+from ..inference.confidence import Confidence
 from ..inference.fit_result import Fit, require_fit
 from ..inference.intervals import methods
 from ..inference.intervals.bootstrap import require_enough
-from ..inference.life import life_at, use_level, usual_quantities
+from ..inference.life import life_at, use_place, usual_quantities
 from ..inference.progress import Progress, Watch
 from ..models.binding import Quantities, as_list, bind_all
-from ..plots.parts import Confidence
 from .page import Report
 from .sections import SECTIONS, Analysis
 
@@ -81,7 +81,7 @@ def build_report(
     progress: Progress = False,
 ) -> Report:
     """The report of `write_report`, with its `html` and its `figures`, unwritten."""
-    structure, where = require_fit(fit)._structure, use_level(fit, step, stress)
+    structure, where = require_fit(fit)._structure, use_place(fit, step, stress)
     life_at(fit, where)  # refuses a stress that the fit cannot reach
     wanted = as_list(quantities, usual_quantities(fit, **where))
     # A wrong option is the caller's to correct, so it must not pass for a part left out.

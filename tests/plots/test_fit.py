@@ -1,12 +1,16 @@
+import re
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from scipy import stats
 
 import stepstress_nb as ss
-from stepstress_nb.inference.life import relation_test, usual_quantities
+from stepstress_nb.inference.diagnostics.refits import rank_families, relation_test, why_untested
+from stepstress_nb.inference.life import usual_quantities
 from tests.support.figures import assert_readable
-from tests.support.fits import KINDS, bulbs, fitted, heated
+from tests.support.fits import CYCLED, GLASS, KINDS, bulbs, fitted, heated, logged, many_groups, on
+from tests.support.histories import DUTY, exposure, stress_at
 
 BANDED = ["probability", "life_stress", "reliability"]
 
@@ -50,7 +54,9 @@ def carried(times, volts):
     return np.minimum(times, 96) * speed[0] + np.maximum(times - 96, 0) * speed[1]
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    "kind", [*KINDS[:13], *(pytest.param(kind, marks=pytest.mark.slow) for kind in KINDS[13:])]
+)
 def test_every_plot_of_every_kind_of_fit_is_readable_and_shows_its_data(kind):
     result = fitted(kind)
     axes = iter(Figure(figsize=(14, 8), layout="constrained").subplots(2, 3).flat)
@@ -91,7 +97,7 @@ def test_inspections_are_points_at_the_share_left_and_nothing_between():
 def test_stress_profile_puts_a_failure_at_a_change_on_the_step_that_ends_there():
     ax = ss.plots.stress_profile(ss.Sample([5, 7], ss.Plan([5, 20], None, [1, 3, 9])))
     assert ax.collections[0].get_offsets().tolist() == [[5, 1], [7, 3]]
-    assert line(ax, "Stress").tolist() == [[0, 5, 7], [1, 3, 3]]
+    assert line(ax, "Stress")[:, :-1].tolist() == [[0, 5, 5, 7], [1, 1, 3, 3]]
 
 
 def test_probability_plot_carries_failures_by_damage_to_the_middles_of_scipys_drops():
@@ -180,7 +186,7 @@ def test_a_large_sample_is_thinned_and_keeps_its_first_and_last_failure():
     ax = ss.plots.probability(result, 100)
     x, _ = failures(ax)
     assert x.size < 2000 and x[0] == pytest.approx(sample.times[0])
-    assert "95% limits (wald-log)" in legend(ax)
+    assert "95% limits (wald-z)" in legend(ax)
     assert max(len(each.get_xdata()) for each in ss.plots.fitted_curve(result).lines) < 2000
 
 
@@ -219,3 +225,118 @@ def test_an_untested_stress_is_refused_without_a_relation(name):
 def test_a_life_beyond_all_sense_is_refused(name):
     with pytest.raises(ss.EstimationError, match="Check that stress"):
         getattr(ss.plots, name)(fitted("tiny"), stress=2)
+
+
+def test_a_repeating_ramp_is_drawn_where_a_plain_lookup_puts_it():
+    sample = on(CYCLED)
+    ax = ss.plots.stress_profile(sample)
+    x, y = line(ax, "Stress")[:, :-1]
+    times = np.linspace(1, 600, 301)
+    np.testing.assert_allclose(np.interp(times, x, y), [stress_at(CYCLED, t)[""] for t in times])
+    for time, height in ax.collections[0].get_offsets():
+        assert height == pytest.approx(stress_at(CYCLED, time)[""])
+
+
+def test_a_long_log_is_thinned_and_keeps_its_spike():
+    x, y = line(ss.plots.stress_profile(ss.Sample([], logged(200_000), n=3)), "Stress")[:, :-1]
+    assert x.size <= 2000 and (x[0], x[-1], y.max()) == (0, 650, 160)
+
+
+def test_reliability_on_a_duty_cycle_matches_quadrature():
+    result = fitted("ramp")
+    ax = ss.plots.reliability(result, plan=DUTY, until=240, method="wald-log")
+    times, survival = line(ax, "Fit")[:, 20::30]
+    damage = exposure(DUTY, "arrhenius", result.params, times)
+    np.testing.assert_allclose(-np.log(survival), damage**2, rtol=1e-6)
+    assert "duty cycle" in ax.get_title()
+
+
+def test_a_models_hazard_repeats_with_its_plan():
+    plan = ss.Plan([2], 20, [1, 2], period=5)
+    ax = ss.plots.hazard(ss.Model("exponential", plan, theta1=10, theta2=2))
+    times, rates = np.hstack([each.get_xydata().T for each in ax.lines if each.get_lw() == 2])
+    inside = times % 1 > 1e-9
+    np.testing.assert_allclose(rates[inside], np.where(times[inside] % 5 < 2, 0.1, 0.5))
+
+
+def test_the_timeline_starts_at_entry_and_dots_an_interval():
+    sample = ss.Sample([4, 9], ss.Plan([]), after=[4, 6], entered=[1, 2])
+    ax = ss.plots.timeline(sample)
+    assert line(ax, "Step 1")[0, [0, 1, 3, 4]].tolist() == [1, 4, 2, 6]
+    assert line(ax, "Failed in here")[0, :2].tolist() == [6, 9]
+
+
+def test_with_late_entry_and_own_intervals_the_points_still_follow_a_true_model():
+    rng = np.random.default_rng(0)
+    times = 100 * rng.weibull(2, 6000)
+    times = times[times > 60]
+    rows = {"entered": np.full(times.size, 60)}
+    found = np.ceil(times / 20) * 20
+    for sample in (
+        ss.Sample(times, ss.Plan([]), **rows),
+        ss.Sample(found, ss.Plan([]), after=found - 20, **rows),
+    ):
+        x, y = failures(ss.plots.residuals(ss.fit(sample, "weibull")))
+        assert x.size > 5 and np.abs(np.exp(-x) - np.exp(-y)).max() < 0.02
+
+
+def test_a_group_with_no_failure_costs_the_others_no_point_and_legends_give_stresses():
+    samples = many_groups(3, 60)
+    idle = ss.Sample([], samples[0].plan.replace(stresses=[60]), n=20)
+    result = ss.fit([idle, *samples], "exponential", relation="arrhenius")
+    heat, life = line(ss.plots.life_stress(result, fraction=None), "Each stress alone")
+    assert heat.tolist() == [100, 125, 150]
+    np.testing.assert_allclose(life, [s.time_on_test[0] / s.failures[0] for s in samples])
+    assert legend(ss.plots.fitted_curve(result))[:2] == ["60 °C", "100 °C"]
+
+
+def test_with_two_stresses_the_other_is_held_and_the_points_are_carried_to_it():
+    samples = ss.load_dataset("glass_capacitors")
+    result = ss.fit(samples, "exponential", relation=GLASS)
+    use = {"temperature": 150, "voltage": 100}
+    ax = ss.plots.life_stress(result, use, fraction=None, stress_name="voltage", method="wald-log")
+    volts, life = line(ax, "Extrapolated")
+    assert life[0] == pytest.approx(result.estimate(ss.mean_life(stress=use)))
+    heat = np.array([each.plan.stresses["temperature"][0] for each in samples]) + 273.15
+    factor = np.exp(result.params["slope_temperature"] * 11604.518 * (1 / 423.15 - 1 / heat))
+    own = np.array([each.time_on_test[0] / each.failures[0] for each in samples])
+    np.testing.assert_allclose(line(ax, "Each stress alone")[1], own * factor, rtol=1e-6)
+    assert volts[0] == 100 and "150 °C" in ax.get_title()
+    with pytest.raises(ss.DataError, match="temperature, voltage"):
+        ss.plots.life_stress(result, stress_name="humidity")
+
+
+def test_few_failures_among_many_units_fill_the_axis():
+    result = ss.fit(ss.Sample([22, 41, 55], ss.Plan([], 70), n=403), "weibull")
+    assert 0.99 < ss.plots.fitted_curve(result).get_ylim()[0] < 400 / 403
+
+
+@pytest.mark.parametrize("last", [2e5, 6.2e5, 9e5, 3e6])
+def test_a_log_axis_has_several_labels(last):
+    result = ss.fit(ss.Sample(np.geomspace(3e4, last, 12), ss.Plan([])), "lognormal")
+    ax = ss.plots.probability(result, method="wald-log")
+    low, high = ax.get_xlim()
+    assert sum(low <= tick <= high for tick in ax.get_xticks()) >= 3
+
+
+def test_a_band_that_would_paint_the_whole_picture_is_named_instead():
+    ax = ss.plots.probability(fitted("weak"), method="wald-log")
+    assert not ax.collections and "mostly off the picture" in legend(ax)[-1]
+
+
+def test_refits_keep_the_known_values_the_damage_rule_and_the_interaction():
+    for kind in "cycled", "tampered", "glass":
+        assert rank_families(fitted(kind)).loc["weibull", "loglik"] == fitted(kind).loglik
+    sample = ss.Model(
+        "weibull", ss.Plan([4, 7], 9, [1, 2, 3]), scale1=9, scale2=4, scale3=5, shape=2
+    )
+    sample, options = sample.simulate(90, rng=0), {"fixed": {"shape": 3}, "damage": "tampered-rate"}
+    tied, free = (ss.fit(sample, "weibull", relation=each, **options) for each in ("power", None))
+    assert relation_test(tied).statistic == pytest.approx(2 * (free.loglik - tied.loglik))
+
+
+@pytest.mark.parametrize(
+    ("kind", "why"), [("ramp", "moves"), ("bulbs", "exactly"), ("many groups", "too few|more fail")]
+)
+def test_a_relation_that_cannot_be_tested_says_why(kind, why):
+    assert relation_test(fitted(kind)) is None and re.search(why, why_untested(fitted(kind)))

@@ -2,7 +2,10 @@
 
 from functools import cache
 
+import numpy as np
+
 import stepstress_nb as ss
+from tests.support.histories import DUTY, HEATED, four_steps, watched_in_turns
 
 NASTY = r"$\bad$<b>"
 
@@ -33,6 +36,40 @@ def _voltage():
     return ss.Sample([280, 310, 330, 352, 360, 366, 371, 374, 378, 381, 385], plan)
 
 
+def on(plan, n=40, rng=0, **params):
+    return HEATED.replace(plan, **params).simulate(n, rng=rng)
+
+
+def logged(readings):
+    times = np.linspace(0, 650, readings)
+    heat = 80 + times / 10 + 5 * np.sin(times / 4)
+    heat[readings // 3] = 160
+    return ss.Plan.from_log(times, heat, stress_unit="C", time_unit="h", use_stress=40)
+
+
+def many_groups(count, units):
+    plans = [heated([], [each], end_time=900).plan for each in np.linspace(100, 150, count)]
+    return [on(plan, units // count, seed) for seed, plan in enumerate(plans)]
+
+
+def _from_zero():
+    plans = [ss.Plan([], 100, [ss.Ramp(0, top)], stress_unit="V") for top in (50, 100)]
+    params = {"relation": "power", "intercept": 14, "slope": -3, "shape": 1.5}
+    return [ss.Model("weibull", plan, **params).simulate(25, rng=1) for plan in plans]
+
+
+def _arrhenius(samples, **options):
+    return ss.fit(samples, "weibull", relation="arrhenius", **options)
+
+
+def _glass(**options):
+    return ss.fit(ss.load_dataset("glass_capacitors"), "weibull", **options)
+
+
+GLASS = {"temperature": "arrhenius", "voltage": "power"}
+CYCLED = DUTY.replace(
+    stresses=[90, ss.Ramp(90, 140), 140, ss.Ramp(140, 90), 90], end_time=600, use_stress=40
+)
 _TEN = ss.Plan([5], 10)
 _KINDS = {
     "bulbs": lambda: ss.fit(bulbs(), "weibull", relation="power"),
@@ -49,6 +86,18 @@ _KINDS = {
     "tiny": lambda: ss.fit(
         bulbs(1e-6, stresses=[19990, 20010], use_stress=19980), "exponential", relation="log-linear"
     ),
+    "ramp": lambda: _arrhenius(on(HEATED.plan), fixed={"shape": 2}),
+    "ramp from 0": lambda: ss.fit(_from_zero(), "weibull", relation="power"),
+    "cycled": lambda: _arrhenius(on(CYCLED), fixed={"slope": 0.7}),
+    "logged": lambda: _arrhenius(on(logged(20_000)), fixed={"shape": 2}),
+    "glass": lambda: _glass(relation=GLASS, interaction=True),
+    "glass apart": _glass,
+    "weak": lambda: _arrhenius(four_steps()),
+    "tampered": lambda: ss.fit(bulbs(), "weibull", relation="power", damage="tampered-rate"),
+    "in turns": lambda: _arrhenius(
+        [watched_in_turns(each, np.random.default_rng(0)) for each in many_groups(3, 90)]
+    ),
+    "many groups": lambda: _arrhenius(many_groups(200, 1000)),
 }
 KINDS = list(_KINDS)
 

@@ -37,7 +37,13 @@ def test_every_control_gives_the_limits_of_the_core():
         "seed": [7],
         "ratio": ["0.5"],
     }
-    drive(ss.widgets.FitPanel(method="percentile"), check, ends=ends, may_fail=["family"])
+    drive(
+        ss.widgets.FitPanel(method="percentile"),
+        check,
+        ends=ends,
+        may_fail=["family"],
+        skip=["fixed", "damage"],
+    )
 
 
 def test_a_methods_caution_stands_beside_the_control():

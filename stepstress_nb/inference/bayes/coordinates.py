@@ -164,7 +164,7 @@ def _marks(samples: tuple[Sample, ...]) -> tuple[Floats, Floats, Floats]:
 def _alike(structure: Structure, points: Floats) -> list[Floats]:
     """The rows of finite points, in batches that need the same quadrature rule."""
     rows = np.flatnonzero(np.isfinite(points).all(axis=1))
-    if structure.history.level:
+    if structure.history.flat:
         return [rows] if rows.size else []
     slopes = structure.parameters.coefficients(points[rows])[:, 1 : structure.parameters.width]
     kind = np.searchsorted(_STEEPNESS, np.abs(slopes).max(axis=1, initial=0))

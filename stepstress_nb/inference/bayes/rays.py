@@ -146,7 +146,7 @@ def met(course: Course, group: int, start: float, end: float) -> Floats | None:
         whole = np.arange(history.groups.first[group], history.groups.last[group])
         left = whole[(turns > 1) | (whole >= first) | (whole < last)]
         entered = whole[(turns > 1) | (whole > first) | (whole <= last)]
-    if relation is None or history.level:
+    if relation is None or history.flat:
         columns = course.design.matrix[:, np.append(left, last)]
     else:
         ends = history.stresses(at.segment, at.since.clip(0))
@@ -214,7 +214,7 @@ def _kinds(structure: Structure, group: int, sample: Sample) -> list[list[float]
     after = np.minimum(sample.after, sample.times - failed * structure.family.discrete)
     times = np.array([sample.entered, after, sample.times])
     keys: list[Floats | Flags] = [failed, *(times[:2] > 0), times[0] < times[1]]
-    if history.level and history.period is None:
+    if history.flat and history.period is None:
         keys += [*history.find(group, times).segment]
         keys += [*history.find(group, np.minimum(times[:2] * (1 + 1e-13), times[2])).segment]
     else:

@@ -365,7 +365,7 @@ def usual_place(post: Posterior) -> dict[str, Any]:
     structure = require_posterior(post)._structure
     if structure.relation and structure.use_stress is not None:
         return {}
-    if structure.by_step and structure.history.level:
+    if structure.by_step and structure.history.flat:
         return {"step": 1}
     first = structure.history.low[:, 0] + structure.history.high[:, 0]
     stresses = dict(zip(structure.stress_names, (first / 2).tolist(), strict=True))

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from threading import Event
 
+import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri
 
-from ...data.checks import Seed
+from ...data.checks import Floats, Seed
 from ...data.errors import EstimationError
 from ...models.binding import Quantities, QuantityLike, bind_all
 from ..fit_result import Fit
@@ -91,3 +94,27 @@ def every_interval(
         if not (others := [each for each in chosen if not each.bootstraps]):
             raise
         return by(others)
+
+
+@lru_cache(maxsize=4)
+def profile_curves(fit: Fit, quantity: QuantityLike) -> tuple[Floats, Floats]:
+    """Heights below the peak, and where the profile and Wald's parabola have each, as two rows.
+
+    Each curve is traced by its own method's limits, at levels from 0 upwards.
+    """
+    deviates = np.linspace(0, 3, 25)[1:]
+    limits = _profile_and_wald(fit, quantity, list(2 * ndtr(deviates) - 1))
+    peak = np.full((2, 1), fit.estimate(quantity))
+    heights = -(np.concatenate([deviates[::-1], [0], deviates]) ** 2) / 2
+    return heights, np.hstack([limits[:, -2::-2], peak, limits[:, 1::2]])
+
+
+def profile_cut(fit: Fit, quantity: QuantityLike, level: float) -> tuple[float, Floats]:
+    """The height at which the two curves give their limits at this level, and those limits."""
+    return -(ndtri((1 + level) / 2) ** 2) / 2, _profile_and_wald(fit, quantity, [level])
+
+
+def _profile_and_wald(fit: Fit, quantity: QuantityLike, levels: list[float]) -> Floats:
+    """A row for each: low and high at the first level, then at the second, and so on."""
+    found = every_interval(fit, quantity, ["profile", "wald"], levels, resamples=0, rng=None)
+    return np.array([list(each) for each in found._found]).reshape(2, -1)

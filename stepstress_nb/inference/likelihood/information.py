@@ -44,7 +44,7 @@ def information_in(spans: Spans, seen: Floats, structure: Structure, points: Flo
     """A matrix for each case of `spans`, in which `seen` failures are expected."""
     if spans.scheme.plan.inspection_times:
         found = _at_inspections(spans, seen)
-    elif isinstance(spans.family, Exponential) and spans.damage.history.level:
+    elif isinstance(spans.family, Exponential) and spans.damage.history.flat:
         if spans.family.discrete:  # each cycle is an inspection
             seen = seen * _kept_by_counting(spans.rate)
         matrix = spans.damage.path.design_at(spans.segment, seen).matrix

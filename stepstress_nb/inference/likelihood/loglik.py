@@ -46,7 +46,7 @@ class Likelihood:
     @classmethod
     def of(cls, structure: Structure, data: Observations) -> "Likelihood":
         family, history = structure.family, structure.history
-        if isinstance(family, Exponential) and history.level and not data.found.time.size:
+        if isinstance(family, Exponential) and history.flat and not data.found.time.size:
             return cls(structure, data.totals(history))
         return cls(structure, data.in_cycles() if family.discrete else data)
 

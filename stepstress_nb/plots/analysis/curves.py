@@ -7,8 +7,11 @@ from matplotlib.axes import Axes
 
 from ...data import checks
 from ...data.checks import Floats
+from ...data.courses import Spell, readings, spells
+from ...models.about import in_cycles
 from ...models.model import Model, require_model
 from .. import marks, style
+from ..parts import mark_changes
 from ..ticks import time_axis
 
 _MOST_STEMS = 60
@@ -28,7 +31,7 @@ def density(model: Model, *, until: float | None = None, ax: Axes | None = None)
     ax
         Where to draw. By default, on a new figure.
     """
-    if require_model(model)._structure.family.discrete:
+    if in_cycles(require_model(model)):
         return _curve(model, model.pmf, "Probability", until, ax)
     return _curve(model, model.pdf, per_time("Density", model), until, ax)
 
@@ -42,7 +45,7 @@ def cdf(model: Model, *, until: float | None = None, ax: Axes | None = None) -> 
 
 def hazard(model: Model, *, until: float | None = None, ax: Axes | None = None) -> Axes:
     """Draw the failure rate of the units that still work. Arguments are as in `density`."""
-    discrete = require_model(model)._structure.family.discrete
+    discrete = in_cycles(require_model(model))
     name = "Hazard per cycle" if discrete else per_time("Hazard", model)
     return _curve(model, model.hazard, name, until, ax)
 
@@ -64,20 +67,21 @@ def _curve(
     until: float | None,
     ax: Axes | None,
 ) -> Axes:
-    plan, discrete = model.plan, model._structure.family.discrete
+    plan, discrete = model.plan, in_cycles(model)
     until = view_end(model) if until is None else checks.number(until, "until", positive=True)
     ax = style.axes(ax)
-    ends = np.minimum([*plan.change_times, until], until)
-    for step, (start, end) in enumerate(zip(plan.starts, ends, strict=True)):
-        if start >= end:
-            break
+    stays = spells(plan, until)
+    points = 20 * _POINTS if stays is None or readings(plan) else _POINTS
+    for number, (step, start, end) in enumerate(stays or [Spell(0, 0, until)]):
         look = style.step_look(step, plan.steps)
+        if stays is None or number >= plan.steps:
+            look["label"] = None
         if discrete:
             cycles = int(end - start)
-            times = np.linspace(start + 1, start + cycles, min(cycles, _POINTS)).round()
+            times = np.linspace(start + 1, start + cycles, min(cycles, points)).round()
         else:
             # A change time belongs to the step before it, and at time 0 a density may be infinite.
-            times = np.linspace(start, end, _POINTS)
+            times = np.linspace(start, end, points)
             times[0] = np.nextafter(start, end) if start else times[1] / 2
         values = function(times)
         if discrete and until <= _MOST_STEMS:
@@ -86,7 +90,7 @@ def _curve(
             ax.plot(at, heights, "o-", markevery=(1, 3), linewidth=1, markersize=size, **look)
         else:
             ax.plot(times, values, linewidth=2, **look)
-    style.mark_changes(ax, plan)
+    mark_changes(ax, [plan], until, plan.end_time)
     time_axis(ax, style.time_label(plan, cycles=discrete), until + 0.5 * discrete, whole=discrete)
     ax.set_ylim(0, 1.08 * max(ax.dataLim.y1, 0) or 1)
     ax.set_ylabel(name)

@@ -1,28 +1,26 @@
 """Confidence intervals side by side, and the resamples or the likelihood behind one."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
 
 from ...data import checks
-from ...data.checks import Floats, show
+from ...data.checks import show
 from ...data.errors import DataError
 from ...inference.fit_result import Fit, require_fit
 from ...inference.intervals.methods import METHODS
-from ...inference.intervals.side_by_side import every_interval
+from ...inference.intervals.side_by_side import profile_curves, profile_cut
 from ...inference.results import Interval
-from ...models.binding import QuantityLike, bind
+from ...models.about import wording
+from ...models.binding import QuantityLike
 from .. import marks, style
 from ..ticks import few_ticks
 
 _BINS = 45
 _POOR = [name for name, method in METHODS.items() if method.group == "studentized"]
 _CURVES = {"profile": "Log-likelihood (profile)", "wald": "Parabola (wald)"}
-_DEVIATES = np.linspace(0, 3, 25)[1:]
 
 
 def intervals(
@@ -170,7 +168,7 @@ def likelihood_profile(
 ) -> Axes:
     """Draw a quantity's profile log-likelihood, and the parabola of the same curvature at the peak.
 
-    A level line cuts the first at the "profile" limits and the second at the "wald" limits.
+    A flat line cuts the first at the "profile" limits and the second at the "wald" limits.
 
     Parameters
     ----------
@@ -187,12 +185,10 @@ def likelihood_profile(
     >>> fit = ss.fit(ss.load_dataset("geometric_example"), "geometric")
     >>> ax = ss.plots.likelihood_profile(fit, "theta1")
     """
-    target = bind(require_fit(result)._structure, quantity)
+    target = wording(require_fit(result), quantity)
     level = checks.probability(level, "level")
-    cut = -(ndtri((1 + level) / 2) ** 2) / 2
-    curves, ax = _curves(result, quantity), style.axes(ax)
-    heights = -(np.concatenate([_DEVIATES[::-1], [0], _DEVIATES]) ** 2) / 2
-    at_level = _limits(result, quantity, [level])
+    heights, curves = profile_curves(result, quantity)
+    (cut, at_level), ax = profile_cut(result, quantity, level), style.axes(ax)
     for (name, words), values, ends in zip(_CURVES.items(), curves, at_level, strict=True):
         look = marks.method_look(name)
         ax.plot(values, heights, color=look["color"], linewidth=2, label=words)
@@ -206,17 +202,3 @@ def likelihood_profile(
     ax.set_ylabel("Log-likelihood less its maximum")
     few_ticks(ax.xaxis)
     return style.finish(ax)
-
-
-@lru_cache(maxsize=4)
-def _curves(result: Fit, quantity: QuantityLike) -> Floats:
-    """Each curve is traced by its own method's limits, at levels from 0 upwards."""
-    limits = _limits(result, quantity, list(2 * ndtr(_DEVIATES) - 1))
-    peak = np.full((len(_CURVES), 1), result.estimate(quantity))
-    return np.hstack([limits[:, -2::-2], peak, limits[:, 1::2]])
-
-
-def _limits(result: Fit, quantity: QuantityLike, levels: list[float]) -> Floats:
-    """A row for each curve: low and high at the first level, then at the second, and so on."""
-    found = every_interval(result, quantity, list(_CURVES), levels, resamples=0, rng=None)
-    return np.array([list(each) for each in found._found]).reshape(len(_CURVES), -1)

@@ -5,14 +5,17 @@ from matplotlib.axes import Axes
 
 from ...data import checks
 from ...data.checks import Floats, Seed, show
-from ...data.errors import EstimationError
+from ...data.courses import changes_before, stress_words
 from ...data.plan import Plan
+from ...data.stresses import Named, Stress, by_name
+from ...inference.confidence import Band, Confidence
 from ...inference.fit_result import Fit, require_fit
-from ...inference.life import Where, life_at, tested_levels, use_level, without_relation
+from ...inference.life import life_at, stress_axes, use_place, use_stress
+from ...inference.life_line import life_line
 from ...models import quantities
-from ...models.quantities import Quantity
+from ...models.about import axis_unit, in_cycles
 from .. import marks, style
-from ..parts import BAND_POINTS, Band, Confidence, Drawing, name_level, thin
+from ..parts import BAND_POINTS, Drawing, fit_fractions, mark_changes, place_title, stress_label
 from ..ticks import few_ticks, log_axis, time_axis
 
 # A limit farther than this factor from every estimate runs off the picture.
@@ -21,9 +24,10 @@ _REACH = 100.0
 
 def life_stress(
     result: Fit,
-    stress: float | None = None,
+    stress: Stress | None = None,
     *,
     fraction: float | None = 0.1,
+    stress_name: str | None = None,
     method: str | None = None,
     level: float = 0.95,
     side: str = "both",
@@ -34,8 +38,10 @@ def life_stress(
     """Draw life against stress, with its limits.
 
     Under a relation the line is solid between the tested stresses and dashed beyond them, and
-    circles show the life fitted at each stress with no relation, if each had a failure. Without
-    a relation there is a point and a bar for each step. An unbounded limit runs off the picture.
+    circles show the life fitted with no relation at each constant stress that had a failure.
+    Of several stresses, the others are held at `stress`, and the relation carries the circles
+    there. Without a relation there is a point and a bar for each step. An unbounded limit runs
+    off the picture.
 
     Parameters
     ----------
@@ -45,85 +51,81 @@ def life_stress(
         The stress to reach and to mark. By default the plan's `use_stress`.
     fraction
         Life is the time by which this fraction fails; 0.1 gives B10. None gives the mean life.
+    stress_name
+        Which of several stresses runs along the axis. By default the first.
     method, level, side, resamples, rng
         As in `probability`.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    See Also
+    --------
+    reliability : Life against time, at one stress.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> fit = ss.fit(ss.load_dataset("light_bulbs"), "weibull", relation="power")
+    >>> ax = ss.plots.life_stress(fit, 2.0)
     """
     confidence = Confidence(method, level, side, resamples, rng)
-    return prepare_life_stress(result, confidence, stress=stress, fraction=fraction)(ax)
+    return prepare_life_stress(
+        result, confidence, stress=stress, fraction=fraction, stress_name=stress_name
+    )(ax)
 
 
 def prepare_life_stress(
     result: Fit,
     confidence: Confidence,
     *,
-    stress: float | None = None,
+    stress: Stress | None = None,
     fraction: float | None = 0.1,
+    stress_name: str | None = None,
 ) -> Drawing:
-    structure = require_fit(result)._structure
-
-    def life(where: Where) -> Quantity:
-        if fraction is None:
-            return quantities.mean_life(**where)
-        return quantities.life_quantile(fraction, **where)
-
-    life_at(result, use_level(result, stress=stress))  # refuses a stress out of the fit's reach
-    use = structure.use_stress if stress is None else float(stress)
-    x = np.array(structure.stresses or range(1, structure.conditions + 1), dtype=float)
-    places = tested_levels(result)
-    if structure.relation:
-        tested = np.unique(result._tested.stresses).tolist()
-        marks = [tested[0], tested[-1], *([] if use is None else [use])]
-        x = np.union1d(np.linspace(min(marks), max(marks), BAND_POINTS - 8), marks)
-        places = [{"stress": each} for each in x]
-    band = confidence.band(result, list(map(life, places)))
-    if not (np.isfinite(band.estimate) & (band.estimate > 0)).all():
-        raise EstimationError(
-            "The fitted life is not finite at every stress, so it cannot be drawn. "
-            "Ask for a life quantile, such as fraction=0.5, at a stress nearer the tested ones."
-        )
-    free = without_relation(result) if structure.relation else None
-    alone = np.array([free.estimate(life(where)) for where in tested_levels(free)] if free else [])
-    bottom, top = _range(band, alone)
+    line = life_line(require_fit(result), confidence, stress, fraction, stress_name)
+    axis, x, band, chosen, held, alone = line
+    bottom, top = _range(band, alone[1])
     low, high = np.clip([band.low, band.high], bottom / _REACH, top * _REACH)
 
     def draw(ax: Axes | None) -> Axes:
         ax = style.axes(ax)
-        if structure.relation:
-            inside = (x >= tested[0]) & (x <= tested[-1])
+        if axis and result.model.relation:
+            inside = (x >= axis.least) & (x <= axis.most)
             ax.plot(x[inside], band.estimate[inside], color=style.FIT, linewidth=2, label="Fit")
             if not inside.all():
-                beyond = x <= tested[0] if x[0] < tested[0] else x >= tested[-1]
-                ax.plot(
-                    x[beyond], band.estimate[beyond], "--", color=style.FIT, label="Extrapolated"
-                )
+                beyond = x <= axis.least if x[0] < axis.least else x >= axis.most
+                look: marks.Look = {"color": style.FIT, "label": "Extrapolated"}
+                ax.plot(x[beyond], band.estimate[beyond], "--", **look)
             ax.fill_between(x, low, high, label=band.name, **style.BAND)
-            ax.axvspan(
-                tested[0], tested[-1], color=style.GUIDE, alpha=0.1, lw=0, zorder=0, label="Tested"
-            )
-            if free:
+            look = {"color": style.GUIDE, "alpha": 0.1, "linewidth": 0, "zorder": 0}
+            ax.axvspan(axis.least, axis.most, label="Tested", **look)
+            if alone[0].size:
                 look = {
                     "color": style.DATA,
-                    "markerfacecolor": "white",
+                    "markerfacecolor": "none",
                     "label": "Each stress alone",
                 }
-                ax.plot(free._structure.stresses, alone, "o", **look)  # type: ignore[arg-type]
+                ax.plot(*alone, "o", markersize=6 if alone[0].size < 30 else 3, **look)
         else:
             ax.plot(x, band.estimate, "o", color=style.FIT, zorder=3, label="Fit")
             ax.vlines(x, low, high, color=style.SKY, linewidth=3, label=band.name)
-        if structure.stresses and use is not None:
-            name = "In use" if use == structure.use_stress else "Chosen stress"
-            ax.axvline(use, color=style.GUIDE, linestyle="-.", linewidth=1, zorder=1, label=name)
+        if axis and chosen is not None:
+            in_use = chosen == by_name(use_stress(result)).get(axis.name)
+            name = "In use" if in_use else "Chosen stress"
+            ax.axvline(chosen, color=style.GUIDE, linestyle="-.", linewidth=1, zorder=1, label=name)
         ax.margins(x=0.06)
-        numbered = not structure.stresses
-        few_ticks(ax.xaxis, 5, whole=numbered)
+        few_ticks(ax.xaxis, 5, whole=not axis)
         ax.ticklabel_format(axis="x", useOffset=False)
         log_axis(ax.yaxis, bottom, top)
-        ax.set_xlabel("Step" if numbered else style.label("Stress", structure.stress_unit))
+        ax.set_xlabel(stress_label(axis.name, axis.unit) if axis else "Step")
         name = "Mean life" if fraction is None else f"B{show(100 * fraction)} life"
-        unit = structure.time_unit or ("cycles" if structure.family.discrete else None)
-        return style.finish(ax, ylabel=style.label(name, unit))
+        units = Named({each.name: each.unit for each in stress_axes(result)})
+        title = f"At {style.literal(stress_words(Named(held), units))}" if held else ""
+        return style.finish(ax, title, ylabel=style.label(name, axis_unit(result)))
 
     return draw
 
@@ -132,7 +134,7 @@ def reliability(
     result: Fit,
     *,
     step: int | None = None,
-    stress: float | None = None,
+    stress: Stress | None = None,
     plan: Plan | None = None,
     until: float | None = None,
     method: str | None = None,
@@ -149,13 +151,28 @@ def reliability(
     result
         A fit.
     step, stress, plan
-        A constant stress, chosen as in `probability`, or the plan of a mission.
+        A constant stress, chosen as in `probability`, or the plan of a mission or a duty cycle.
     until
         The last time to show. By default the mission's end, or the time by which 90% fail.
     method, level, side, resamples, rng
         As in `probability`.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    See Also
+    --------
+    life_stress : Life against the stress.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> fit = ss.fit(ss.load_dataset("light_bulbs"), "weibull", relation="power")
+    >>> day = ss.Plan([8], stresses=[2.2, 2.0], period=24)
+    >>> ax = ss.plots.reliability(fit, plan=day)
     """
     confidence = Confidence(method, level, side, resamples, rng)
     return prepare_reliability(
@@ -168,28 +185,22 @@ def prepare_reliability(
     confidence: Confidence,
     *,
     step: int | None = None,
-    stress: float | None = None,
+    stress: Stress | None = None,
     plan: Plan | None = None,
     until: float | None = None,
 ) -> Drawing:
-    structure = require_fit(result)._structure
-    quantities.reliability(0, step=step, stress=stress, plan=plan)  # checks the three
-    where = {"plan": plan} if plan else use_level(result, step, stress)
-    if plan:
-        life = structure.mission(plan).damage(result._estimates.points)
-    else:
-        life = life_at(result, where)
-    course = plan or result.model.at(**where).plan
-    discrete, starts = structure.family.discrete, course.starts
+    where = use_place(require_fit(result), step, stress, plan)
+    life, course, discrete = life_at(result, where), plan or Plan([]), in_cycles(result)
     if until is None:
-        tenth_left = life.time_at(np.array([[np.log(10)]]))[0, 0]
-        until = course.end_time or min(max(tenth_left, 1.2 * starts[-1]), 1e300)
+        tenth_left = life.time_at(np.array([np.log(10)]))[0]
+        until = course.end_time or min(max(tenth_left, 1.2 * course.starts[-1]), 1e300)
     until = checks.number(until, "until", positive=True)
     until = np.ceil(until) if discrete else until
 
     def grid(size: int) -> Floats:
         # Closer near 0, where a falling hazard bends the curve most.
-        times = np.union1d(until * np.linspace(0, 1, size) ** 1.5, starts[thin(starts.size, size)])
+        times = until * np.linspace(0, 1, size) ** 1.5
+        times = np.union1d(times, changes_before(course, until, size))
         if discrete:
             times = np.arange(until + 1) if until <= 2 * size else np.unique(np.floor(times))
         return times[times <= until]
@@ -197,22 +208,18 @@ def prepare_reliability(
     times, fine = grid(BAND_POINTS), grid(200)
     wanted = [quantities.reliability(time, **where) for time in times]
     band = confidence.band(result, wanted)
+    title = place_title(result, "Reliability", where, wanted[-1])
 
     def draw(ax: Axes | None) -> Axes:
         ax, stairs = style.axes(ax), discrete and until <= 2 * BAND_POINTS
-        curve, limits = np.exp(-life.cumulative_hazard(fine)[0]), (times, band.low, band.high)
+        curve, limits = np.exp(-life.cumulative_hazard(fine)), (times, band.low, band.high)
         look = {"color": style.FIT, "linewidth": 2}
         marks.banded(ax, fine, curve, limits, ("Fit", band.name), stairs=stairs, **look)
-        style.mark_changes(ax, course, end=False)
-        unit = structure.time_unit or course.time_unit or ("cycles" if discrete else None)
+        mark_changes(ax, [course], until)
+        unit = course.time_unit or axis_unit(result)
         time_axis(ax, style.label("Time", unit), until, whole=discrete)
-        # A short mission stays near 1, where the whole range would show nothing.
-        drop = 1 - np.fmin(band.low, band.estimate).min()
-        depth = 1.1 * drop if 1e-6 < drop < 0.4 else 1
-        ax.set_ylim(1 - depth, 1 + 0.03 * depth)
-        ax.ticklabel_format(axis="y", useOffset=False)
-        ax.set_ylabel("Reliability")
-        return style.finish(ax, f"Reliability {name_level(result, where, wanted[-1])}")
+        fit_fractions(ax, np.fmin(band.low, band.estimate).min())
+        return style.finish(ax, title, ylabel="Reliability")
 
     return draw
 

@@ -1,30 +1,31 @@
 """Is the model right? The probability plot and the Cox-Snell residuals."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from ...data.checks import Floats, Seed, show
+from ...data.stresses import Stress
+from ...inference.confidence import Confidence
+from ...inference.diagnostics.positions import plotting_positions
 from ...inference.fit_result import Fit, require_fit
-from ...inference.life import life_at, plotting_positions, use_level
-from ...models.binding import condition_words
-from ...models.damage import Damage
+from ...inference.life import Life, life_at, use_place
+from ...models.about import axis_unit, in_cycles
 from ...models.quantities import mean_life, reliability
 from .. import style
-from ..parts import BAND_POINTS, Confidence, Drawing, name_level, thin
+from ..parts import BAND_POINTS, Drawing, broken, place_title, thin
 from ..ticks import log_axis
 
 # In the order in which they get a place on the axis.
 _PERCENTS = (10, 50, 1, 90, 99, 0.1, 0.01, 99.9, 1e-3, 1e-4, 1e-5, 1e-6, 5, 20, 2, 70, 30, 0.5, 0.2)
-_EDGE = 1e-15
+_MARKERS = "o^"
+_MOST_NAMES = len(_MARKERS) * len(style.SERIES)
 
 
 def probability(
     result: Fit,
-    stress: float | None = None,
+    stress: Stress | None = None,
     *,
     step: int | None = None,
     method: str | None = None,
@@ -48,49 +49,72 @@ def probability(
         By default the plan's `use_stress` or, if the fit does not reach that, the first step.
     method, level, side, resamples, rng
         As in `Fit.interval`, for a band that holds at each time alone. `side` refers to life, so
-        "lower" bounds the fraction failed from above. With over 2,000 distinct failure times,
-        the default method is "wald-log". The legend names the method.
+        "lower" bounds the fraction failed from above. With over 2,000 distinct failure times
+        or a long log, the default method is "wald-z"; "calibrated" gives way to "profile". The
+        legend names the method.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    See Also
+    --------
+    residuals : The same check, with no stress to choose.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> fit = ss.fit(ss.load_dataset("light_bulbs"), "weibull", relation="power")
+    >>> ax = ss.plots.probability(fit, step=1)
     """
     confidence = Confidence(method, level, side, resamples, rng)
     return prepare_probability(result, confidence, step=step, stress=stress)(ax)
 
 
 def prepare_probability(
-    result: Fit, confidence: Confidence, *, step: int | None = None, stress: float | None = None
+    result: Fit, confidence: Confidence, *, step: int | None = None, stress: Stress | None = None
 ) -> Drawing:
-    where = use_level(require_fit(result), step, stress)
+    where = use_place(require_fit(result), step, stress)
     life = life_at(result, where)
-    points = plotting_positions(result)
+    points = plotting_positions(result, _MOST_NAMES)
     hazards = points[["fitted", "observed"]].to_numpy()
     least = min(hazards.min(initial=1), 0.01)
     most = max(hazards.max(initial=0), 1.0)
     # One wild point stays in view, but must not squeeze the others into a corner.
     shown = np.array([max(least, points["observed"].min() / 100, 1e-12), min(most, 20)])
-    first, last = life.time_at(shown[None])[0]
-    carried = life.time_at(points["fitted"].to_numpy()[None])[0]
+    first, last = life.time_at(shown)
+    carried = life.time_at(points["fitted"].to_numpy())
     first, last = carried.min(initial=first), carried.max(initial=last)
     times = np.geomspace(first, last, BAND_POINTS)
-    if life.family.discrete:
+    if in_cycles(result):
         times = np.unique(np.ceil([*times, 2]))
         first, last = carried.min(initial=times[0]), times[-1]
     wanted = [reliability(time, **where) for time in times]
     band = confidence.band(result, wanted, flip=True)
+    limits = -np.expm1(-shown * [0.8, 1.25])
+    edges = life.to_paper(np.clip([band.low, band.high], *limits))
+    # Weak data give a band that would paint the whole picture, and hide what it does show.
+    solid = np.nan_to_num(edges[1] - edges[0]).mean() > 0.8 * np.ptp(life.to_paper(limits))
+    title = place_title(result, result.model.family.capitalize(), where, mean_life(**where))
 
     def draw(ax: Axes | None) -> Axes:
         ax = style.axes(ax)
-        _paper(ax, life, -np.expm1(-shown * [0.8, 1.25]))
-        _points(ax, result, points, carried, -np.expm1(-points["observed"].to_numpy()))
+        _paper(ax, life, limits)
+        _points(ax, points, carried, -np.expm1(-points["observed"].to_numpy()))
         line = np.geomspace(first, last, 2)
-        ax.plot(line, -np.expm1(-life.cumulative_hazard(line)[0]), color=style.DATA, label="Fit")
-        ax.fill_between(times, band.low, band.high, label=band.name, **style.BAND)
+        ax.plot(line, -np.expm1(-life.cumulative_hazard(line)), color=style.DATA, label="Fit")
+        if solid:
+            name = f"{band.name}: mostly off the picture"
+            ax.plot(
+                broken([times] * 2), broken([band.low, band.high]), ":", c=style.FIT, label=name
+            )
+        else:
+            ax.fill_between(times, band.low, band.high, label=band.name, **style.BAND)
         log_axis(ax.xaxis, first, last)
-        unit = result._structure.time_unit or ("cycles" if life.family.discrete else None)
-        ax.set_xlabel(style.label("Equivalent time", unit))
-        ax.set_ylabel("Failed [%]")
-        words = name_level(result, where, mean_life(**where))
-        return style.finish(ax, f"{life.family.name.capitalize()} {words}")
+        ax.set_xlabel(style.label("Equivalent time", axis_unit(result)))
+        return style.finish(ax, title, ylabel="Failed [%]")
 
     return draw
 
@@ -106,48 +130,47 @@ def residuals(result: Fit, *, ax: Axes | None = None) -> Axes:
         A fit.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    See Also
+    --------
+    probability : The same points, on probability paper.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> fit = ss.fit(ss.load_dataset("light_bulbs"), "weibull", relation="power")
+    >>> ax = ss.plots.residuals(fit)
     """
-    points = plotting_positions(require_fit(result))
+    points = plotting_positions(require_fit(result), _MOST_NAMES)
     ax = style.axes(ax)
-    _points(ax, result, points, points["fitted"].to_numpy(), points["observed"].to_numpy())
+    _points(ax, points, points["fitted"].to_numpy(), points["observed"].to_numpy())
     top = 1.06 * (points[["fitted", "observed"]].to_numpy().max(initial=0) or 1)
     ax.plot([0, top], [0, top], color=style.DATA, label="Fit")
     ax.set(xlim=(0, top), ylim=(0, top))
     return style.finish(ax, xlabel="Cox-Snell residual", ylabel="Cumulative hazard")
 
 
-def _points(ax: Axes, result: Fit, points: pd.DataFrame, x: Floats, y: Floats) -> None:
-    """The failures, coloured by the level at which they happened."""
-    structure, keep = result._structure, thin(len(points))
-    apart = 1 < structure.conditions <= len(style.SERIES)
-    levels = points["level"].to_numpy()[keep] * apart
-    for level in np.unique(levels).tolist():
-        rows = keep[levels == level]
-        name = f"Failed {style.literal(condition_words(structure, level))}" if apart else "Failures"
-        colour = style.step_colour(level)
-        ax.plot(x[rows], y[rows], "o", color=colour, markersize=4, zorder=3, label=name)
+def _points(ax: Axes, points: pd.DataFrame, x: Floats, y: Floats) -> None:
+    """The failures, coloured by the stress at which they happened."""
+    keep, names = thin(len(points)), points["name"].cat
+    codes = names.codes.to_numpy()[keep]
+    for code in np.unique(codes).tolist():
+        rows, marker = keep[codes == code], _MARKERS[code // len(style.SERIES)]
+        look = {"color": style.step_colour(code), "label": style.literal(names.categories[code])}
+        ax.plot(x[rows], y[rows], marker, markersize=4, zorder=3, **look)  # type: ignore[arg-type]
 
 
-def _paper(ax: Axes, life: Damage, limits: Floats) -> None:
+def _paper(ax: Axes, life: Life, limits: Floats) -> None:
     """Space the fractions as the logs of the fitted quantiles are spaced."""
-    family, form = life.family, life.form[0, 0]
-
-    def quietly(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
-        return np.errstate(all="ignore")(lambda values: function(np.asarray(values, dtype=float)))
-
-    @quietly
-    def forward(fractions: Floats) -> Floats:
-        return np.log(family.age_at(-np.log1p(-np.clip(fractions, _EDGE, 1 - _EDGE)), form))
-
-    @quietly
-    def inverse(heights: Floats) -> Floats:
-        return -np.expm1(-family.cumulative_hazard(np.exp(heights), form))
-
-    ax.set_yscale("function", functions=(forward, inverse))
-    low, high = forward(limits)
+    ax.set_yscale("function", functions=(life.to_paper, life.from_paper))
+    low, high = life.to_paper(limits)
     ticks: dict[float, float] = {}
     for percent in _PERCENTS:
-        place = float((forward(np.array([percent / 100]))[0] - low) / (high - low))
+        place = float((life.to_paper(np.array([percent / 100]))[0] - low) / (high - low))
         if 0 <= place <= 1 and all(abs(place - other) > 0.085 for other in ticks.values()):
             ticks[percent] = place
     ax.set_yticks([percent / 100 for percent in sorted(ticks)], map(show, sorted(ticks)))

@@ -4,19 +4,22 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...data import checks
+from ...data.courses import Spell, spells
 from ...data.errors import DataError
 from ...data.sample import Sample
 from .. import marks, style
+from ..parts import mark_changes
 from ..ticks import few_ticks
 
 _MOST_ROWS = 40
 
 
 def timeline(sample: Sample, *, until: float | None = None, ax: Axes | None = None) -> Axes:
-    """Draw a line for each unit, coloured by step, from the start until it fails or is taken off.
+    """Draw a line for each unit, coloured by step, from its entry until it fails or is taken off.
 
     The length of line in a step's colour is that step's time on test. Of more than 40 units, 40
-    are drawn, evenly spaced in the order of their times.
+    are drawn, evenly spaced in the order of their times. A dotted line spans the interval in
+    which a unit is known to have failed, where it has one of its own.
 
     Parameters
     ----------
@@ -41,17 +44,31 @@ def timeline(sample: Sample, *, until: float | None = None, ax: Axes | None = No
     times, failed = np.minimum(sample.times[rows], now), (sample.failed & (sample.times <= now))
 
     ax, size = style.axes(ax), float(np.clip(150 / units.size, 3, 6))
-    for step, (start, end) in enumerate(zip(plan.starts, plan.ends, strict=True)):
-        here = times > start
-        line = marks.segments(start, np.minimum(times[here], end), units[here])
-        ax.plot(*line, lw=size / 2.5, solid_capstyle="butt", **style.step_look(step, plan.steps))
+    entered, stays = sample.entered[rows], spells(plan, last)
+    own = failed[rows] & (sample.after[rows] < times) & (not plan.inspection_times)
+    seen = np.where(own, sample.after[rows], times)
+    for step in range(plan.steps if stays else 1):
+        lines = [(np.empty(0), np.empty(0))]
+        for _, start, end in (each for each in stays or [Spell(0, 0, last)] if each.step == step):
+            starts, ends = np.maximum(entered, start), np.minimum(seen, end)
+            lines.append(marks.segments(*(each[ends > starts] for each in (starts, ends, units))))
+        look: marks.Look = style.step_look(step, plan.steps) | ({} if stays else {"label": None})
+        ax.plot(*np.hstack(lines), lw=size / 2.5, solid_capstyle="butt", **look)
+    if own.any():
+        spans = marks.segments(seen[own], times[own], units[own])
+        ax.plot(*spans, ":", color=style.GUIDE, linewidth=1, label="Failed in here")
     for chosen, marker, name, colour in (
-        (failed[rows], "x", "Found failed" if plan.inspection_times else "Failed", style.DATA),
+        (
+            failed[rows],
+            "x",
+            "Found failed" if (sample.after < sample.times).any() else "Failed",
+            style.DATA,
+        ),
         (~failed[rows], ">", "Still working", style.GUIDE),
     ):
-        look: marks.Look = {"color": colour, "markeredgewidth": size / 4, "clip_on": False}
+        look = {"color": colour, "markeredgewidth": size / 4, "clip_on": False}
         ax.plot(times[chosen], units[chosen], marker, markersize=size, label=name, **look)
-    style.mark_changes(ax, plan)
+    mark_changes(ax, [plan], last, plan.end_time)
     room = 0.7 + 0.01 * sample.n
     ax.set(xlim=(0, 1.03 * last), ylim=(1 - room, sample.n + room))
     ax.set(xlabel=style.time_label(plan), ylabel="Unit, shortest time first")

@@ -9,31 +9,48 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...data import checks
-from ...data.display import Parts, significant, titled
+from ...data.display import Parts, parts_of, significant, titled
 from ...data.errors import DataError
-from ...data.plan import Plan
+from ...data.plan import Plan, require_plan
+from ...data.stresses import by_name
+from ...data.wording import capital
 from ...inference.fit_result import Fit, require_fit
-from ...inference.life import Where, level_name, tested_levels, use_level, usual_quantities
+from ...inference.life import (
+    StressAxis,
+    Where,
+    by_stress,
+    out_of_reach,
+    place_name,
+    places_tested,
+    stress_axes,
+    stress_from,
+    stress_of,
+    use_place,
+    use_stress,
+    usual_quantities,
+)
 from ...inference.results import Interval, table_parts
-from ...models.binding import bind
+from ...models.about import in_cycles, shared_steps, time_unit, wording
 from ...models.quantities import Quantity, life_quantile, reliability
 from ...plots.analysis.life import prepare_life_stress, prepare_reliability
 from ..base import Canvas, Slider, Values, dropdown
 from ..base.entries import Entry, Fold, Hint, read_number, read_numbers, typed
 from ..base.staged import Stage
-from .fit import out_of_reach
-from .settings import AnalysisPanel, by_method, confidence_of, limits, picture
+from .fit import OUT_OF_REACH
+from .settings import AnalysisPanel, confidence_of, limits, picture
 
 _SIDES = {"two-sided": "both", "lower bound": "lower", "upper bound": "upper"}
-_MISSION = ("mission_stresses", "mission_changes", "mission_end")
+_AT_TIME = {"reliability": False, "reliability and failure rate": True}
 
 
 class LifePanel(AnalysisPanel):
     """Mean life, B-lives, reliability and the acceleration factor at a stress, with limits.
 
     Under a relation the stress is any number, and otherwise that of a step. A mission adds the
-    reliability at the end of a new profile of stresses. The panel's ``result`` is the table, as
-    from `Fit.summary`, or None while that is being worked out.
+    reliability at the end of a new profile of stresses; one that repeats is a duty cycle, and adds
+    the life on it. The panel's ``result`` is the table, as from `Fit.summary`, or None while that
+    is being worked out. Several stresses have controls ``stress:<name>`` and
+    ``mission_stresses:<name>``.
 
     Parameters
     ----------
@@ -41,6 +58,20 @@ class LifePanel(AnalysisPanel):
         A fit.
     method, level, side
         Where those controls start, as in `Fit.interval`.
+    plan
+        A mission or a duty cycle, which may have ramps or be a log. It counts until one is typed.
+
+    See Also
+    --------
+    FitPanel, ChecksPanel
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> fit = ss.fit(ss.load_dataset("light_bulbs"), "exponential", relation="power")
+    >>> day = ss.Plan([8], stresses=[2.2, 2.0], period=24)
+    >>> ss.widgets.LifePanel(fit, plan=day, method="wald-log").wait().result.index[-1]
+    'reliability at 140 h on the duty cycle'
     """
 
     def __init__(
@@ -50,64 +81,78 @@ class LifePanel(AnalysisPanel):
         method: str | None = None,
         level: float = 0.95,
         side: str = "both",
+        plan: Plan | None = None,
         _entered: Values | None = None,
     ) -> None:
-        self._fit = require_fit(fit)
-        structure, start = fit._structure, first_question(fit)
+        self._fit, self._plan = require_fit(fit), plan and require_plan(plan)
+        start, axes = first_question(fit), stress_axes(fit)
         controls: dict[str, Any] = {}
-        if structure.relation:
-            controls["stress"] = _stress_slider(fit, start["stress"])
+        if fit.model.relation:
+            for axis in axes:
+                name = _key("stress", axis, axes)
+                controls[name] = _stress_slider(axis, start[name])
         else:
             controls["place"] = dropdown("Life", *places(fit))
-        time, whole = start["time"], structure.family.discrete
+        if len(axes) > 1:
+            controls["stress_name"] = dropdown("Draw against", [axis.name for axis in axes])
+        time, whole = start["time"], in_cycles(fit)
         median = fit.estimate(life_quantile(0.5, **where_of(start)))
         reach = significant(np.clip(3 * median, 3 * time, 1e6 * time), 1)
         controls |= {
             "side": dropdown("Limits", _SIDES, checks.choice(side, "side", _SIDES.values())),
             "percent": Slider("B-life [% failed]", 10, 1e-4, 99.9, log=True, span=(0.1, 90)),
             "time": Slider(
-                titled("Reliability at", structure.time_unit),
+                titled("Reliability at", time_unit(fit)),
                 time,
                 1 if whole else None,
                 log=True,
                 whole=whole,
                 span=(significant(time / 100, 1), reach),
             ),
-            "mission_stresses": Entry("Stresses", f"such as {typed(structure.stresses or '')}"),
+            "rate": dropdown("At that time", _AT_TIME),
+        }
+        for axis in axes:
+            label = capital(axis.name) if len(axes) > 1 else "Stresses"
+            hint = f"such as {typed([significant(axis.least, 4), significant(axis.most, 4)])}"
+            controls[_key("mission_stresses", axis, axes)] = Entry(label, hint)
+        if not axes:
+            controls["mission_stresses"] = Entry("Stresses", "those of the test, in order")
+        controls |= {
             "mission_changes": Entry("Stress changes at", "times from the start of the mission"),
             "mission_end": Entry("Mission ends at", "time from the start of the mission"),
+            "mission_period": Entry("Repeats every", "for a duty cycle, such as 24"),
         }
-        if not structure.stresses:
-            controls["mission_stresses"].placeholder = "those of the test, in order"
         super().__init__(controls, Canvas(2, height=340), method, level, _entered)
 
     def _top(self) -> list[w.Widget]:
         controls = self.controls
-        names = "stress", "place", "side", "percent", "time", "method", "level"
+        names = [name for name in controls if name.startswith(("stress", "place"))]
+        names += ["side", "percent", "time", "rate", "method", "level"]
         about = Hint("The chance that a new unit survives a profile of stresses of your own.")
-        mission = Fold("A mission", [about, *(controls[name] for name in _MISSION)])
-        if any(controls[name].value for name in _MISSION):
+        entries = [each for name, each in controls.items() if name.startswith("mission")]
+        mission = Fold("A mission", [about, *entries])
+        if any(each.value for each in entries):
             mission.unfold()
         return [
-            *(controls[name] for name in names if name in controls),
+            *(controls[name] for name in names),
             self._about_method,
             mission,
             Fold("More options", [controls["resamples"], controls["seed"]]),
         ]
 
     def _compute(self, values: Values) -> list[Quantity]:
-        wanted = life_quantities(self._fit, values)
+        wanted = life_quantities(self._fit, values, self._plan)
         for each in wanted:
-            bind(self._fit._structure, each)  # refuses a stress that the fit cannot reach
+            wording(self._fit, each)  # refuses a stress that the fit cannot reach
         return wanted
 
     def _stages(self, quick: list[Quantity], values: Values) -> dict[str, Stage]:
         fit, where, chosen = self._fit, where_of(values), confidence_of(values)
         curve = picture(prepare_reliability, fit, chosen, **where)
         if mission := quick[-1].plan:
-            (method,) = by_method(fit, quick[-1:], chosen.method)
-            curve = picture(prepare_reliability, fit, chosen._replace(method=method), plan=mission)
+            curve = picture(prepare_reliability, fit, chosen.serving(fit, quick[-1]), plan=mission)
         line = {"stress": where.get("stress"), "fraction": _fraction(values)}
+        line["stress_name"] = values.get("stress_name")
         return {
             "table": limits(fit, quick, chosen),
             "curve": curve,
@@ -129,92 +174,112 @@ class LifePanel(AnalysisPanel):
         assert table is not None
         # The names of the rows say what they mean, and the open side of a bound says nothing.
         unused = {"both": [], "lower": ["high"], "upper": ["low"]}[values["side"]]
-        notes = [*out_of_reach(self._fit), *notes]
-        if not self._fit._structure.relation and not out_of_reach(self._fit):
-            notes.append("To reach a stress that was not tested, fit with a life-stress relation.")
-        if mission_of(self._fit, values) is None and any(values[name] for name in _MISSION):
-            notes.append("The mission counts once it has its stresses, changes and end.")
+        if out_of_reach(self._fit):
+            notes = [OUT_OF_REACH, *notes]
+        elif not self._fit.model.relation:
+            notes = [
+                *notes,
+                "To reach a stress that was not tested, fit with a life-stress relation.",
+            ]
+        if _mission_begun(values) and mission_of(self._fit, values) is None:
+            notes = [*notes, "The mission counts once it has its stresses, changes and end."]
         asked = life_quantile(_fraction(values), **where_of(values))
-        row = found.loc[bind(self._fit._structure, asked).label]
+        row = found.loc[wording(self._fit, asked).label]
         if row[["low", "high"]].notna().all():
             said = row["method"], values["level"], values["side"], row.name, row["unit"]
-            yield Interval(row["low"], row["high"], *said)._parts()
+            yield parts_of(Interval(row["low"], row["high"], *said))
         yield title, table.drop(columns=["meaning", *unused]), notes
 
 
-def places(fit: Fit) -> tuple[dict[str, tuple[str, float]], tuple[str, float]]:
+def places(fit: Fit) -> tuple[dict[str, tuple[str, Any]], tuple[str, Any]]:
     """The options of a dropdown over the stress in use and those tested, and the first choice."""
-    structure, options = fit._structure, {}
-    tested = structure.stresses or ()
-
-    def item(where: Where) -> tuple[str, Any]:
-        """A step goes by its stress, unless it has none or shares it."""
-        stress = tested[where["step"] - 1] if "step" in where and tested else where.get("stress")
-        alone = stress is not None and (structure.relation or tested.count(stress) == 1)
-        return ("stress", stress) if alone else ("step", where["step"])
-
-    first, found = item(use_level(fit)), list(map(item, tested_levels(fit)))
+    first, *found = (
+        next(iter(by_stress(fit, where).items())) for where in (use_place(fit), *places_tested(fit))
+    )
+    options = {}
     for each in found if first in found else [first, *found]:
-        in_use = each == ("stress", structure.use_stress)
-        options[level_name(fit, dict([each])) + " (in use)" * in_use] = each
+        in_use = each == ("stress", use_stress(fit))
+        options[place_name(fit, dict([each])) + " (in use)" * in_use] = each
     return options, first
 
 
 def where_of(values: Values) -> Where:
-    return dict([values["place"]]) if "place" in values else {"stress": values["stress"]}
+    if "place" in values:
+        return dict([values["place"]])
+    if "stress" in values:
+        return {"stress": values["stress"]}
+    named = {k.removeprefix("stress:"): v for k, v in values.items() if k.startswith("stress:")}
+    return {"stress": stress_from(named)}
 
 
 def first_question(fit: Fit) -> dict[str, Any]:
     """The values at which the controls start: the stress in use, and the length of the test."""
-    structure, where = fit._structure, use_level(fit)
     start: dict[str, Any] = {"place": places(fit)[1]}
-    if structure.relation and structure.stresses:
-        start = {"stress": where.get("stress", structure.stresses[where.get("step", 1) - 1])}
+    if fit.model.relation:
+        axes, stress = stress_axes(fit), by_name(stress_of(fit, use_place(fit)))
+        start = {_key("stress", axis, axes): stress[axis.name] for axis in axes}
     time = max(each.plan.end_time or significant(each.times[-1], 2) for each in fit.samples)
-    return start | {"side": "both", "percent": 10, "time": time} | dict.fromkeys(_MISSION, "")
+    return start | {"side": "both", "percent": 10, "time": time}
 
 
-def life_quantities(fit: Fit, values: Values) -> list[Quantity]:
-    """The rows of the table, with that of the mission last."""
-    fractions = sorted({0.01, 0.1, 0.5, _fraction(values)})
-    wanted = usual_quantities(fit, **where_of(values), fractions=fractions, times=[values["time"]])
-    if (mission := mission_of(fit, values)) and mission.end_time:
+def life_quantities(fit: Fit, values: Values, plan: Plan | None = None) -> list[Quantity]:
+    """The rows of the table, with those of the mission last."""
+    fraction, time = _fraction(values), values["time"]
+    asked: Any = {"times": [time], "rate_times": [time] * values.get("rate", False)}
+    fractions = sorted({0.01, 0.1, 0.5, fraction})
+    wanted = usual_quantities(fit, **where_of(values), fractions=fractions, **asked)
+    mission = mission_of(fit, values) if _mission_begun(values) else plan
+    if mission and (mission.period or not mission.end_time):
+        wanted += usual_quantities(fit, plan=mission, fractions=[fraction], **asked)
+    if mission and mission.end_time and reliability(mission.end_time, plan=mission) not in wanted:
         wanted.append(reliability(mission.end_time, plan=mission))
     return wanted
 
 
 def mission_of(fit: Fit, values: Values) -> Plan | None:
     """The plan of the mission, or None until all of it has been typed."""
-    structure = fit._structure
-    stresses = read_numbers(values["mission_stresses"], "The mission's stresses")
-    changes = read_numbers(values["mission_changes"], "The mission's changes")
-    end = read_number(values["mission_end"], "The mission's end")
-    if end is None or (not stresses if structure.stresses else not changes):
+    axes = stress_axes(fit)
+    names = {axis.name: _key("mission_stresses", axis, axes) for axis in axes}
+    stresses = {
+        name: read_numbers(values.get(key, ""), f"The mission's {name or 'stresses'}")
+        for name, key in (names or {"": "mission_stresses"}).items()
+    }
+    changes = read_numbers(values.get("mission_changes", ""), "The mission's changes")
+    end = read_number(values.get("mission_end", ""), "The mission's end")
+    period = read_number(values.get("mission_period", ""), "The mission's period")
+    if (end is None and period is None) or not (all(stresses.values()) if axes else changes):
         return None
-    if len(stresses) > 1 and not changes:
+    if max(map(len, stresses.values())) > 1 and not changes:
         return None
-    if not structure.stresses and (stresses or len(changes) + 1 != structure.conditions):
+    if not axes and (stresses[""] or len(changes) + 1 != shared_steps(fit)):
         raise DataError(
             "The test's plan has no stresses, so a mission can only go through the same steps. "
-            f"Give it {structure.conditions - 1} change time(s) and no stresses."
+            f"Give it {shared_steps(fit) - 1} change time(s) and no stresses."
         )
+    # The fit's own units hold, so the mission needs none.
+    given = (stresses[""] or None) if "" in stresses else stresses
     try:
-        units: Any = {"stress_unit": structure.stress_unit, "time_unit": structure.time_unit}
-        return Plan(changes, end, stresses or None, **units)
+        return Plan(changes, end, given, period=period, time_unit=time_unit(fit))
     except DataError as error:
         raise DataError(f"In the mission: {error}") from None
+
+
+def _mission_begun(values: Values) -> bool:
+    return any(value for name, value in values.items() if name.startswith("mission"))
+
+
+def _key(control: str, axis: StressAxis, axes: list[StressAxis]) -> str:
+    return f"{control}:{axis.name}" if len(axes) > 1 else control
 
 
 def _fraction(values: Values) -> float:
     return significant(values["percent"] / 100)
 
 
-def _stress_slider(fit: Fit, stress: float) -> Slider:
+def _stress_slider(axis: StressAxis, stress: float) -> Slider:
     """From the harshest tested stress to well beyond the mildest."""
-    structure = fit._structure
-    known = [stress, *(structure.stresses or ())]
-    low, high = min(known), max(known)
-    reach = (high - low) / 2
+    low, high = min(stress, axis.least), max(stress, axis.most)
+    reach = (high - low) / 2 or abs(high) / 10 or 1
     span = max(low - reach, low / 2) if low > 0 else low - reach, high + reach / 2
-    ends = significant(span[0], 12), significant(span[1], 12)
-    return Slider(titled("Stress", structure.stress_unit), stress, span=ends)
+    ends = significant(span[0], 6), significant(span[1], 6)
+    return Slider(titled(capital(axis.name or "stress"), axis.unit), stress, span=ends)

@@ -7,10 +7,10 @@ from typing import Any
 import ipywidgets as w
 from matplotlib.axes import Axes
 
-from ...data.display import Parts, Shown
+from ...data.display import Parts, Shown, parts_of
 from ...inference.diagnostics.goodness import goodness_of_fit
+from ...inference.diagnostics.refits import rank_families, relation_test
 from ...inference.fit_result import Fit, require_fit
-from ...inference.life import rank_families, relation_test
 from ...inference.results import HypothesisTest, table_parts
 from ...plots import marks
 from ...plots.analysis.model_checks import prepare_probability, residuals
@@ -75,13 +75,10 @@ class ChecksPanel(AnalysisPanel):
     def _describe(self, result: object) -> Iterator[Parts | Shown]:
         yield "", None, ["If the model is right, the points follow the line in both plots."]
         if "families" in self._found:
-            title, table, notes = table_parts(self._found["families"])
-            if self._fit.model.family not in self._found["families"].index:
-                notes = [*notes, "Whole cycles have no density: exponential stands in for them."]
-            yield title, table, notes
+            yield table_parts(self._found["families"])
         for name, subject in (("test", "this model"), ("relation", "this relation")):
             if test := self._found.get(name):
-                title, table, notes = test._parts()
+                title, table, notes = parts_of(test)
                 verdict = "speak" if test.pvalue <= 0.05 else "do not speak"
                 yield (
                     title,

@@ -1,20 +1,17 @@
 """What the panels about one fit share: the choice of limits, and pictures that arrive late."""
 
 from collections.abc import Callable, Mapping, Sequence
-from threading import Event
 from typing import Any
 
-import pandas as pd
 from matplotlib.axes import Axes
 
 from ...data import checks
-from ...inference.exact.scope import why_not_exact
+from ...inference.confidence import Confidence
 from ...inference.fit_result import Fit
 from ...inference.intervals.methods import METHODS
-from ...inference.results import Table
-from ...models.binding import QuantityLike, bind
+from ...models.binding import QuantityLike
 from ...plots import style
-from ...plots.parts import Confidence, Drawing
+from ...plots.parts import Drawing
 from .. import base
 from ..base import Canvas, Values
 from ..base.entries import Hint
@@ -84,33 +81,6 @@ def picture(prepare: Callable[..., Drawing], fit: Fit, chosen: Confidence, **opt
     return lambda progress, cancel: prepare(fit, chosen._replace(cancel=cancel), **options)
 
 
-def by_method(
-    fit: Fit, quantities: Sequence[QuantityLike], method: str | None
-) -> dict[str | None, list[QuantityLike]]:
-    """The quantities under the method that serves each.
-
-    Exact limits are of one step, so a mission or an acceleration factor falls back on profile.
-    """
-    structure, schemes = fit._structure, fit._estimates.experiment
-    exact = method and METHODS[method].group == "exact"
-    exact = exact and not why_not_exact(structure, schemes)
-    groups: dict[str | None, list[QuantityLike]] = {}
-    for each in quantities:
-        beyond = exact and why_not_exact(structure, schemes, bind(structure, each))
-        groups.setdefault("profile" if beyond else method, []).append(each)
-    return groups
-
-
 def limits(fit: Fit, quantities: Sequence[QuantityLike], chosen: Confidence) -> Stage:
     """The stage that gives `Fit.summary` of the quantities, for the chosen settings."""
-
-    def work(progress: Any, cancel: Event) -> pd.DataFrame:
-        options = chosen._replace(cancel=cancel)._asdict()
-        del options["method"]
-        tables = [
-            fit.summary(wanted, progress=progress, method=method, **options)
-            for method, wanted in by_method(fit, quantities, chosen.method).items()
-        ]
-        return Table.of(pd.concat(tables), **tables[0].attrs)
-
-    return work
+    return lambda progress, cancel: chosen._replace(cancel=cancel).table(fit, quantities, progress)

@@ -252,7 +252,7 @@ class Workbench(Frame):
         fit = self.result
         assert fit is not None
         values, entries = first_question(fit), self._entries(LIFE, fit)
-        values |= {name: entries[name] for name in values if name in entries}
+        values |= entries
         if "place" in values and values["place"] not in places(fit)[0].values():
             values["place"] = places(fit)[1]
         try:

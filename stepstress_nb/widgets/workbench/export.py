@@ -13,7 +13,7 @@ import pandas as pd
 
 from ...data.display import Parts
 from ...data.files.saved import protect
-from ...inference.life import rank_families
+from ...inference.diagnostics.refits import rank_families
 from ...report.page import Report
 from ...report.writer import build_report
 from ..analysis.settings import limits

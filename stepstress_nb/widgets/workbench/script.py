@@ -11,11 +11,12 @@ from ...data.datasets import DATASETS
 from ...data.plan import Plan
 from ...data.sample import Sample
 from ...inference.bayes.result import Posterior
+from ...inference.confidence import Confidence
+from ...inference.diagnostics.refits import comparable, options_of
 from ...inference.fit_result import Fit
-from ...inference.life import Where, comparable
+from ...inference.life import Where
 from ...models.quantities import Quantity
-from ...plots.parts import Confidence
-from ..analysis.settings import by_method
+from ...models.structure import DEFAULT_DAMAGE
 from .group import GIVEN, PASTE, UPLOAD, Reading
 
 _WIDTH = 88
@@ -57,18 +58,18 @@ def script(session: Session, title: str | None) -> str:
     if readings[1:]:
         blocks.append([f"sample = [{', '.join(names)}]"])
 
-    sample, relation = _Code("sample"), fit.model.relation
-    ratio = fit._structure.ratio
+    sample = _Code("sample")
+    model = {name: v for name, v in options_of(fit).items() if v != DEFAULT_DAMAGE}
     drawn = {"resamples": confidence.resamples, "rng": confidence.rng}
     options = {"method": confidence.method, "level": confidence.level, **drawn}
     blocks.append(
         [
-            _call("fit = ss.fit", sample, fit.model.family, relation=relation, ratio=ratio),
+            _call("fit = ss.fit", sample, fit.model.family, **model),
             _call("estimates = fit.summary", **options),
             "print(estimates)",
         ]
     )
-    parts = by_method(fit, session.quantities, confidence.method).items()
+    parts = confidence.by_method(fit, session.quantities).items()
     lists = ["quantities", "others"][: len(parts)]
     for (method, wanted), name, table in zip(parts, lists, ["life", "rest"], strict=False):
         chosen = options | {"method": method, "side": confidence.side}
@@ -82,7 +83,7 @@ def script(session: Session, title: str | None) -> str:
     families = comparable(fit) if fit._structure.family.discrete else None
     blocks.append(
         [
-            _call("families = ss.compare", sample, families=families, relation=relation),
+            _call("families = ss.compare", sample, families=families, **model | {"ratio": None}),
             _call("test = ss.goodness_of_fit", _Code("fit"), **drawn),
             "print(families)",
             "print(test)",
