@@ -45,12 +45,14 @@ from .models.quantities import (
     mean_life,
     reliability,
 )
-from .planning.assessment import assess_plan
+from .planning.assessment import Assessment, assess_plan
 from .planning.check import check_plan
 from .planning.demonstration import DemonstrationPlan, demonstration_plan
-from .planning.no_estimate import chance_of_no_estimate
-from .planning.optimal import optimal_plan, plan_efficiency
+from .planning.no_estimate import Chance, chance_of_no_estimate
+from .planning.optimal import OptimalPlan, optimal_plan, plan_efficiency
+from .planning.shares import share_units
 from .planning.size import length_needed, units_needed
+from .planning.values import planning_values
 from .studies.coverage import exact_coverage
 from .studies.papers.tables import paper_table
 from .studies.simulation import simulation_study
@@ -75,7 +77,9 @@ else:
 
 
 __all__ = [
+    "Assessment",
     "Between",
+    "Chance",
     "DataError",
     "DegenerateDataWarning",
     "DemonstrationPlan",
@@ -83,6 +87,7 @@ __all__ = [
     "Fit",
     "Interval",
     "Model",
+    "OptimalPlan",
     "Plan",
     "Posterior",
     "PosteriorWarning",
@@ -115,6 +120,7 @@ __all__ = [
     "optimal_plan",
     "paper_table",
     "plan_efficiency",
+    "planning_values",
     "plots",
     "posterior",
     "prior_from_mean",
@@ -124,6 +130,7 @@ __all__ = [
     "read_samples",
     "reliability",
     "residuals",
+    "share_units",
     "simulation_study",
     "units_needed",
     "widgets",

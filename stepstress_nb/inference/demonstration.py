@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, logit
 
 from ..data import checks
 from ..data.checks import Floats
@@ -169,18 +169,21 @@ class LifeScale:
 
         with np.errstate(all="ignore"):
             oldest = self.structure.damage(np.zeros((1, 1))).ages(time, group).age.max()
-        return _rising_root(excess, float(np.log(oldest))) if oldest > 0 else -np.inf
+        return rising_root(excess, float(np.log(oldest))) if oldest > 0 else -np.inf
 
     def where_value_is(self, value: float) -> float:
         """The log scale at which the quantity has this value. It is infinite if none does."""
         target, way = self.target, 1 if self.side == "lower" else -1
-        with np.errstate(all="ignore"):
-            links = {"log": np.log(value), "logit": np.log(value) - np.log1p(-value)}
-        wanted = links.get(target.scale, value)
-        return _rising_root(lambda at: way * (target.linked(np.array([[at]]))[0] - wanted), 0.0)
+        wanted = linked_value(target, value)
+        return rising_root(lambda at: way * (target.linked(np.array([[at]]))[0] - wanted), 0.0)
 
 
-def _rising_root(function: Callable[[float], float], start: float) -> float:
+def linked_value(target: Target, value: float) -> float:
+    """The inverse of `Target.unlink`."""
+    return float({"log": np.log, "logit": logit, "plain": np.asarray}[target.scale](value))
+
+
+def rising_root(function: Callable[[float], float], start: float) -> float:
     """Where a rising function crosses 0: -inf if it is above 0 throughout, and inf if below."""
 
     def tame(at: float) -> float:

@@ -77,7 +77,7 @@ class Parameters:
         if self.plain:
             return coefficients
         if self.factors is not None:
-            return np.delete(coefficients, self._followers, axis=-1)
+            return np.delete(coefficients, self._followers, axis=-1)[..., : self.size]
         return (coefficients - self._map[1]) @ np.linalg.pinv(self._map[0]).T
 
     def point(self, params: Mapping[str, Any]) -> Floats:

@@ -1,5 +1,6 @@
 """Hold a plan's large-sample precision against simulated tests of its real size."""
 
+from collections.abc import Iterable, Sequence
 from threading import Event
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 from scipy.special import logit
 
 from ..data.checks import Floats, Seed
+from ..data.plan import Plan
 from ..inference.fit_result import Fit
 from ..inference.progress import Progress
 from ..inference.results import Table, describe_limits
@@ -17,14 +19,17 @@ from ..models.target import Target
 from ..studies.simulation import simulation_study
 from .assessment import assess_plan
 from .criteria import SCALE_WORDS
+from .guesses import Known, staffed
 
 
 def check_plan(
     guess: Model | Fit,
     criterion: Quantities = "D",
     *,
-    n: int,
+    n: int | Sequence[int],
     level: float = 0.95,
+    fixed: Known = None,
+    profiles: Iterable[Plan] | None = None,
     method: str | None = None,
     runs: int = 1000,
     rng: Seed = None,
@@ -34,9 +39,15 @@ def check_plan(
 ) -> pd.DataFrame:
     """Simulate the guess's own plan with `n` units, beside what large-sample theory says of it.
 
-    `guess`, `criterion`, `n` and `level` are as in `assess_plan`. To check an optimum, pass its
-    ``model``. `method` is the interval method that the analysis will use, and the rest are as in
-    `simulation_study`.
+    Parameters
+    ----------
+    guess, criterion, n, level, fixed, profiles
+        As in `assess_plan`. To check an optimum, pass its ``model``. To check shares, pass their
+        ``plans`` as `profiles` and their ``units`` as `n`.
+    method
+        The interval method that the analysis will use.
+    runs, rng, n_jobs, progress, cancel
+        As in `simulation_study`.
 
     Returns
     -------
@@ -48,12 +59,26 @@ def check_plan(
         - "estimate, low" and "estimate, high", between which `level` of the estimates lie
         - "interval, low" and "interval, high", the median limits, and their "coverage"
         - "no estimate", the share of the tests that the other rows leave out
+
+    See Also
+    --------
+    assess_plan, chance_of_no_estimate, simulation_study
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> guess = ss.Model("exponential", ss.Plan([]), theta1=100)
+    >>> table = ss.check_plan(guess, n=25, runs=200, rng=0)
+    >>> round(float(table.loc[("theta1", "standard error"), "large_sample"]), 2)
+    0.2
     """
-    planned = assess_plan(guess, criterion, n=n, level=level)
+    model, units = staffed(guess, fixed, profiles, n)
+    plans = model._structure.plans if len(units) > 1 else None
+    planned = assess_plan(model, criterion, n=units, level=level, profiles=plans)
     targets, level = planned._criterion.targets, planned.level
     study = simulation_study(
         planned.model,
-        n,
+        units,
         quantities=planned._criterion.asked,
         methods=method,
         levels=level,

@@ -27,7 +27,7 @@ class Criterion:
     Quantities count on the log scale, probabilities as log odds, and the slope and intercept as
     they are. Several quantities give the sum of their variances. "A" is that sum, and "D" the
     p-th root of the determinant, for the logs of the anchors' parameters and of the shape.
-    A plan with no plain steps has no anchors, and takes the model's own parameters.
+    Only one profile of plain steps has anchors. Other tests take the model's own parameters.
     """
 
     def __init__(self, model: Model, goal: Quantities) -> None:
@@ -39,9 +39,10 @@ class Criterion:
         )
         self.goal: Quantities = self.letter or tuple(self.asked)
         self.targets = bind_all(structure, self.asked)
+        self._anchored = not model.plan._motion and len(structure.plans) == 1
         if not self.letter:
             self.gradients = gradients(model, self.targets)
-        elif model.plan._motion:
+        elif not self._anchored:
             self.gradients = gradients(model, bind_all(structure, structure.parameters.free))
         else:
             self.gradients = self._of_anchors()
@@ -57,23 +58,23 @@ class Criterion:
             names = " and ".join(SCALE_WORDS[each.scale] + each.label for each in self.targets)
             return f"the {'variance' if self.target else 'summed variances'} of {names}"
         structure = self.model._structure
-        family = structure.family
-        lives = [f"{family.scale_name}{step + 1}" for step in anchors(structure)]
-        names = ", ".join([*lives, *structure.parameters.free[structure.parameters.scales :]])
+        family, names = structure.family, ", ".join(structure.parameters.free)
+        if self._anchored:
+            lives = [f"{family.scale_name}{step + 1}" for step in anchors(structure)]
+            names = ", ".join([*lives, *structure.parameters.free[structure.parameters.scales :]])
+            names = f"the logs of {names}"
         if self.letter == "A":
-            return f"the summed variances of the logs of {names}"
-        return f"the geometric mean variance (from the determinant) of the logs of {names}"
+            return f"the summed variances of {names}"
+        return f"the geometric mean variance (from the determinant) of {names}"
 
     def evaluate(self, scheme: Scheme, changes: Floats) -> tuple[Floats, Floats]:
         """For each row of change times: the criterion, and the expected failures by step."""
-        model, structure = self.model, self.model._structure
-        rows = max(1, _CHUNK // (scheme.cuts.size * max(structure.size**2, 40)))
+        rows = max(1, _CHUNK // (scheme.cuts.size * max(self.model._structure.size**2, 40)))
         values, failures = [], []
         for first in range(0, len(changes), rows):
-            spans = Spans(scheme, model._damage, changes[first : first + rows])
-            seen = failures_seen(spans)
-            values.append(self.of(information_in(spans, seen, structure, model._point[None])))
-            failures.append(spans.by_step(seen))
+            information, seen = with_changes(self.model, scheme, changes[first : first + rows])
+            values.append(self.of(information))
+            failures.append(seen)
         return np.concatenate(values), np.concatenate(failures)
 
     def of(self, information: Floats) -> Floats:
@@ -95,11 +96,39 @@ class Criterion:
         return np.vstack([matrix, np.eye(point.size)[structure.parameters.scales :]])
 
 
+def with_changes(model: Model, scheme: Scheme, changes: Floats) -> tuple[Floats, Floats]:
+    """For each row of change times, the information and the expected failures by step."""
+    return _expected(model, Spans(scheme, model._damage, changes))
+
+
+def expectations(model: Model, group: int, n: int) -> tuple[Floats, Floats]:
+    """The same for `n` units on one of the model's own plans."""
+    structure = model._structure
+    if not n:
+        return np.zeros((structure.size, structure.size)), np.zeros(structure.plans[group].steps)
+    information, failures = _expected(model, spans_of(model, group, n))
+    return information[0], failures[0]
+
+
+def spans_of(model: Model, group: int, n: int) -> Spans:
+    return Spans(Scheme.planned(model._structure.plans[group], n), model._damage, group=group)
+
+
+def _expected(model: Model, spans: Spans) -> tuple[Floats, Floats]:
+    seen = failures_seen(spans)
+    return information_in(spans, seen, model._structure, model._point[None]), spans.by_step(seen)
+
+
 def gradients(model: Model, targets: list[Target]) -> Floats:
     """Of each quantity on its own scale, by the model's point."""
     point = model._point[None]
     found = np.zeros((len(targets), point.size))
     for row, target in zip(found, targets, strict=True):
+        if not target.uses.size and model._structure.parameters.fixed:
+            raise DataError(
+                f"The {target.label} follows from the known values, so it has no variance to plan "
+                "for. Choose another quantity, such as a life quantile, or fix fewer parameters."
+            )
         row[target.uses] = target.link_gradient(point)[0]
         if not (np.isfinite(target.linked(point)[0]) and np.isfinite(row).all() and row.any()):
             raise DataError(

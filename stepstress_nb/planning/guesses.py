@@ -1,7 +1,8 @@
 """A guessed model: on other times, with other lives, and the models around it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy.linalg import qr
@@ -9,25 +10,36 @@ from scipy.linalg import qr
 from ..data import checks
 from ..data.checks import Floats, show
 from ..data.errors import DataError
-from ..data.plan import Plan
+from ..data.plan import Plan, require_plan
+from ..data.sizes import MAX_UNITS
 from ..inference.fit_result import Fit
 from ..inference.likelihood.batch_fit import BOUND
 from ..inference.tested import confounded
 from ..models.model import Model, require_model
+from ..models.scheme import Scheme
 from ..models.structure import Structure
 
 #: How far off a guess may be: a factor on its lives, or the other models themselves.
 Within = float | Iterable[Model | Fit]
 
+#: The parameters that the analysis will take as known: their values, or only their names.
+Known = Mapping[str, float] | Iterable[str] | None
+
 _MOST_CORNERS = 16
 _MOST_GUESSES = 200
+_MOST_PROFILES = 50
 
 
-def as_guess(guess: Model | Fit) -> Model:
-    """A model of one group, whose parameters a test on its plan can tell apart."""
+def as_guess(
+    guess: Model | Fit, fixed: Known = None, profiles: Iterable[Plan] | None = None
+) -> Model:
+    """A model on its own plan or on the profiles, whose parameters such a test can tell apart."""
     model = require_model(guess.model if isinstance(guess, Fit) else guess)
-    if len(model._structure.plans) > 1:
+    if profiles is not None:
+        model = on_profiles(model, profiles)
+    elif len(model._structure.plans) > 1:
         model = retimed(model, model.plan) if model._structure.ratio else model.replace()
+    model = with_known(model, fixed)
     structure = model._structure
     if not structure.size:
         raise DataError("Every parameter of the guess is known, so no test is needed. Fix fewer.")
@@ -39,6 +51,98 @@ def as_guess(guess: Model | Fit) -> Model:
             "not defined. Guess a mean above 1."
         )
     return model
+
+
+def with_known(model: Model, fixed: Known) -> Model:
+    """The model with these parameters known, and no others.
+
+    A known slope that is not the model's own turns the line about the middle of the test's
+    stresses. Keeping the intercept instead would change every life by orders of magnitude.
+    """
+    if fixed is None:
+        return model
+    old, params = model._structure, dict(model.params)
+    if not isinstance(fixed, Mapping):
+        names = checks.several(fixed)
+        fixed = {name: params[checks.choice(name, "parameter", params)] for name in names}
+    structure = old.replace(fixed=fixed)
+    point = structure.parameters.project(old.parameters.coefficients(model._point))
+    same = all(params[name] == value for name, value in structure.parameters.fixed.items())
+    return Model._of(structure, point, params if same else None)
+
+
+def on_profiles(model: Model, profiles: Iterable[Plan]) -> Model:
+    """One model of several groups. The plans take the labels that they lack from its own."""
+    plans, old = [require_plan(each) for each in checks.several(profiles)], model._structure
+    checks.whole(len(plans), "The number of profiles", most=_MOST_PROFILES)
+    for number, plan in enumerate(plans):
+        old.mission(plan)  # refuses other units, and stresses that the model cannot reach
+        labels = ("time_unit", "stress_unit", "use_stress")
+        lacking = {name: getattr(old, name) for name in labels if getattr(plan, name) is None}
+        plans[number] = plan.replace(**lacking)
+    if old.ratio:
+        return Model._of(old.replace(plans), model._point, model._given)
+    if old.relation:
+        return _moved(model, old.replace(plans), old.names)
+    structure = old.replace(plans, fixed=None)
+    sources: dict[int, int] = {}
+    for plan in plans:
+        sources |= dict(zip(structure.conditions_in(plan), old.conditions_in(plan), strict=True))
+    lives = [old.names[sources[number]] for number in range(structure.conditions)]
+    return _moved(model, structure, lives + old.names[old.conditions :])
+
+
+def with_steps(model: Model, kept: Sequence[int], changes: Floats) -> Model:
+    """The model on a plan with only some of its steps."""
+    old = model._structure
+    plan = model.plan._with_stresses(lambda steps: [steps[j] for j in kept], change_times=changes)
+    if len(kept) == model.plan.steps:
+        return retimed(model, plan)
+    if old.relation:
+        return _moved(model, old.replace([plan]), old.names)
+    gaps = set(np.diff(kept).tolist())
+    ratio = old.ratio ** gaps.pop() if old.ratio and len(gaps) == 1 else None
+    sources = [old.names[step] for step in kept] + old.names[old.conditions :]
+    return _moved(model, old.replace([plan], ratio=ratio, fixed=None), sources)
+
+
+def _moved(model: Model, structure: Structure, sources: list[str]) -> Model:
+    """Each parameter of `structure` is the one of `model` that `sources` names, known or not."""
+    pairs = dict(zip(structure.names, sources, strict=True))
+    known = model._structure.parameters.fixed
+    values = {name: model.params[source] for name, source in pairs.items()}
+    fixed = {name: values[name] for name, source in pairs.items() if source in known}
+    if fixed != structure.parameters.fixed:
+        structure = structure.replace(fixed=fixed)
+    return Model._of(structure, structure.parameters.point(values), values)
+
+
+def checked_units(model: Model, n: Any) -> tuple[int, ...]:
+    """The units on each of the model's plans. One number is shared out evenly."""
+    plans = model._structure.plans
+    if not isinstance(n, Iterable) or isinstance(n, str) or getattr(n, "ndim", 1) == 0:
+        each, extra = divmod(checks.whole(n, "n", most=MAX_UNITS), len(plans))
+        n = [each + (number < extra) for number in range(len(plans))]
+    units = tuple(checks.whole(each, "n", least=0) for each in n)
+    if len(units) != len(plans):
+        raise DataError(
+            f"n has {len(units)} numbers, for {len(plans)} profile(s). Give profiles= with a plan "
+            "for each number, or one number for the units in all."
+        )
+    checks.whole(sum(units), "n", most=MAX_UNITS)
+    return tuple(size and Scheme.planned(p, size).n for p, size in zip(plans, units, strict=True))
+
+
+def staffed(
+    guess: Model | Fit, fixed: Known, profiles: Iterable[Plan] | None, n: Any
+) -> tuple[Model, list[int]]:
+    """The guess on those profiles that have units, and their units."""
+    model = as_guess(guess, fixed, profiles)
+    units = checked_units(model, n)
+    if not all(units):
+        plans = [plan for plan, size in zip(model._structure.plans, units, strict=True) if size]
+        model = as_guess(model, None, plans)
+    return model, [size for size in units if size]
 
 
 def retimed(model: Model, plan: Plan) -> Model:
@@ -118,7 +222,7 @@ def alternatives(guess: Model, within: Within) -> dict[str, Model]:
     if isinstance(within, Iterable) and not isinstance(within, str):
         others = list(within)
         checks.whole(len(others), "The number of other guesses", most=_MOST_GUESSES)
-        moved = {f"other {j}": _on_plan(other, guess.plan) for j, other in enumerate(others, 1)}
+        moved = {f"other {j}": _like(other, guess) for j, other in enumerate(others, 1)}
         return {"as guessed": guess, **moved}
 
     factor = checks.number(within, "within")
@@ -146,6 +250,11 @@ def alternatives(guess: Model, within: Within) -> dict[str, Model]:
     return found
 
 
-def _on_plan(other: Model | Fit, plan: Plan) -> Model:
+def _like(other: Model | Fit, guess: Model) -> Model:
+    """On the guess's plan, and with the same parameters known, at its own values of them."""
     model = require_model(other.model if isinstance(other, Fit) else other)
-    return as_guess(model if model.plan == plan else model.replace(plan))
+    model = model if model.plan == guess.plan else model.replace(guess.plan)
+    known = set(guess._structure.parameters.fixed)
+    if guess._structure.family.shape_name in known:
+        known.add(model._structure.family.shape_name or "")
+    return as_guess(model, [name for name in model.params if name in known] or None)

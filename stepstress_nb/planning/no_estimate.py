@@ -1,5 +1,6 @@
 """The chance that a test ends with data for which the likelihood has no maximum."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from threading import Event
 
@@ -9,6 +10,7 @@ from scipy.stats import binom
 from ..data import checks
 from ..data.checks import Seed
 from ..data.display import Parts, Shown
+from ..data.plan import Plan
 from ..data.sizes import MAX_RUNS
 from ..inference.fit_result import Fit
 from ..inference.likelihood.batch_fit import estimate
@@ -17,8 +19,8 @@ from ..inference.progress import Progress, Watch
 from ..models.families import Exponential
 from ..models.model import Model
 from ..models.sampling import Sampler
-from ..models.scheme import Experiment
-from .guesses import as_guess
+from ..models.scheme import Experiment, Scheme
+from .guesses import Known, staffed
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +46,9 @@ class Chance(Shown):
 def chance_of_no_estimate(
     guess: Model | Fit,
     *,
-    n: int,
+    n: int | Sequence[int],
+    fixed: Known = None,
+    profiles: Iterable[Plan] | None = None,
     runs: int = 4000,
     rng: Seed = None,
     progress: Progress = True,
@@ -57,8 +61,23 @@ def chance_of_no_estimate(
 
     It is exact when failure times are recorded, for geometric, exponential and Lindley lives
     with no relation, and for exponential lives under a relation if no stress is repeated. In
-    other cases `runs` tests are simulated and fitted; `rng`, `progress` and `cancel` are as in
-    `simulation_study`.
+    other cases, and with known values or several profiles, tests are simulated and fitted.
+
+    Parameters
+    ----------
+    guess, n, fixed, profiles
+        As in `assess_plan`.
+    runs, rng, progress, cancel
+        As in `simulation_study`.
+
+    Returns
+    -------
+    Chance
+        With its `value` and `standard_error`.
+
+    See Also
+    --------
+    check_plan : How precise the estimates are when they exist.
 
     Examples
     --------
@@ -67,10 +86,11 @@ def chance_of_no_estimate(
     >>> ss.chance_of_no_estimate(guess, n=25)
     Chance of no estimate: 0.1314 (exact)
     """
-    model = as_guess(guess)
-    structure, experiment = model._structure, Experiment([model._scheme(n)])
+    model, units = staffed(guess, fixed, profiles, n)
+    structure = model._structure
+    experiment = Experiment(list(map(Scheme.planned, structure.plans, units)))
     runs, generator = checks.whole(runs, "runs", most=MAX_RUNS), checks.generator(rng)
-    exact = exact_chance(model, experiment.schemes[0].n)
+    exact = exact_chance(model, units[0]) if len(units) == 1 else None
     if exact is not None:
         return Chance(exact, 0.0, 0)
     lacking, step, sampler = 0, min(chunk_rows(structure, experiment), 1000), Sampler(experiment)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..data import checks
 from ..data.checks import Floats, show
+from ..data.display import with_unit
 from ..data.errors import DataError
 from ..inference.fit_result import Fit
 from ..inference.results import Table
@@ -19,10 +20,13 @@ from ..models.binding import Quantities
 from ..models.model import Model
 from ..models.scheme import Scheme
 from .assessment import Assessment, assess_plan
-from .criteria import Criterion
-from .degeneracy import degeneracies
-from .guesses import Within, alternatives, retimed
+from .criteria import Criterion, with_changes
+from .degeneracy import FLOOR_SLACK, Runnable, runnable
+from .guesses import Known, Within, alternatives, with_steps
 from .search import Search
+
+# A step under this share of the test gets a warning.
+_BRIEF = 0.01
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,25 +37,76 @@ class OptimalPlan(Assessment):
     ----------
     given
         The assessment of the plan that the guess came with, for comparison.
+
+    Notes
+    -----
+    `plan`, `model` and `expected_failures` have only the `kept_steps`. In `precision` and
+    `information`, steps keep the numbers that they had when the question was put.
     """
 
     given: Assessment
     _floor: Floats
-    _degeneracies: tuple[str, ...]
+    #: The guess with all its steps, and how the optimum uses them.
+    _whole: Model
+    _run: Runnable
     #: Under a range of guesses, the least efficiency over them.
     _worst: float | None = None
 
+    @classmethod
+    def _of(cls, given: Assessment, whole: Model, floor: Floats, run: Runnable) -> "OptimalPlan":
+        model = with_steps(whole, run.kept, run.times)
+        return cls(model, given.n, given.level, given._goal, given, floor, whole, run)
+
+    @property
+    def kept_steps(self) -> tuple[int, ...]:
+        """The steps of the given plan that this one runs, counted from 1."""
+        return tuple(step + 1 for step in self._run.kept)
+
     @property
     def degenerate(self) -> bool:
-        """Whether the optimum would leave out a step, or is not unique. `notes` says how."""
-        return bool(self._degeneracies)
+        """Whether the optimum leaves out a step, or is not unique. `notes` says how."""
+        return bool(self._run.notes)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        notes = list(self._degeneracies)
+        notes = list(self._remarks)
         if self._worst is not None:
             notes.append(f"Its efficiency is at least {self._worst:.1%} at each of the guesses.")
         return (*notes, *super().notes)
+
+    @property
+    def _remarks(self) -> list[str]:
+        """On the steps that are left out, and on those that are worth keeping but very short."""
+        plan = self.plan
+        test = plan.end_time or plan.starts[-1]
+        return [
+            *self._run.notes,
+            *(
+                f"Step {step + 1} lasts only {with_unit(length, plan.time_unit)}. Check that the "
+                "stress can be changed so fast, or choose a milder one there."
+                for step, length in enumerate(plan.lengths)
+                if length < _BRIEF * test
+            ),
+        ]
+
+    @property
+    def _left_out(self) -> bool:
+        return self.plan.steps < self._whole.plan.steps
+
+    @cached_property
+    def _criterion(self) -> Criterion:
+        return Criterion(self._whole if self._left_out else self.model, self._goal)
+
+    @cached_property
+    def _information(self) -> Floats:
+        if not self._left_out:
+            return self._expectations[0][0][None]
+        return with_changes(self._whole, self._whole._scheme(self.n), self._run.changes[None])[0]
+
+    @property
+    def _share_of_floor(self) -> float:
+        floor = self._floor[list(self._run.kept)] * (1 - 2 * FLOOR_SLACK * self._left_out)
+        return share_of_floor(self.expected_failures, floor)
 
     @cached_property
     def _scans(self) -> dict[int, Any]:
@@ -71,6 +126,7 @@ def optimal_plan(
     min_failures: ArrayLike = 0,
     within: Within | None = None,
     level: float = 0.95,
+    fixed: Known = None,
 ) -> OptimalPlan:
     """The change times that give the least large-sample variance.
 
@@ -97,12 +153,19 @@ def optimal_plan(
         least efficiency over those guesses is highest.
     level
         The confidence level of the intervals in the table of precision.
+    fixed
+        What the analysis will take as known, as in `assess_plan`.
 
     Returns
     -------
     OptimalPlan
-        With the `plan`, and all that `assess_plan` says of it. A step that the optimum would
-        leave out keeps a token length; `degenerate` is then true, and `notes` says what to do.
+        With the `plan`, and all that `assess_plan` says of it. A step that would add under 1% to
+        the precision is left out; `degenerate` is then true, and `kept_steps` lists the others.
+
+    See Also
+    --------
+    share_units : The best use of several profiles.
+    units_needed, length_needed : The size of the test.
 
     Examples
     --------
@@ -112,24 +175,34 @@ def optimal_plan(
     >>> round(ss.optimal_plan(guess, ss.mean_life(stress=0), n=40).plan.change_times[0])
     767
     """
-    given = assess_plan(guess, criterion, n=n, level=level)  # type: ignore[arg-type]
+    given = assess_plan(guess, criterion, n=n, level=level, fixed=fixed)  # type: ignore[arg-type]
     floor, scheme = checked_floor(min_failures, given.plan.steps), given._scheme
     criteria, least = [given._criterion], np.zeros(1)
     if within is not None:
         criteria = _criteria(alternatives(given.model, within), given._goal)
         least = _least_variances(criteria, scheme)
     search = Search(criteria, scheme, floor, 0.0 if within is None else np.log(least))
-    changes = search.best()
-    best = Assessment(_changed(given.model, changes), given.n, given.level, given._goal)
-    require_floor(best, floor)
+    best = optimum(search, given)
+    require_floor(best)
     _require_estimable(best.variance, given._criterion)
-    worst = None if within is None else float(min(_efficiencies(criteria, best._scheme, least)))
-    faults = tuple(degeneracies(search, changes))
-    return OptimalPlan(best.model, best.n, best.level, best._goal, given, floor, faults, worst)
+    if within is None:
+        return best
+    found = [each.evaluate(scheme, best._run.changes[None])[0][0] for each in criteria]
+    return replace(best, _worst=float(min(1, *(least / found))))
+
+
+def optimum(search: Search, given: Assessment) -> OptimalPlan:
+    run = runnable(search, search.best())
+    return OptimalPlan._of(given, search.criteria[0].model, search.floor, run)
 
 
 def plan_efficiency(
-    guess: Model | Fit, criterion: Quantities = "D", *, n: int, within: Within = 2
+    guess: Model | Fit,
+    criterion: Quantities = "D",
+    *,
+    n: int,
+    within: Within = 2,
+    fixed: Known = None,
 ) -> pd.DataFrame:
     """How good the guess's own plan is if the guess is right, and if it is off.
 
@@ -138,27 +211,41 @@ def plan_efficiency(
 
     Parameters
     ----------
-    guess, criterion, n
+    guess, criterion, n, fixed
         As in `optimal_plan`. To judge an optimum, pass its ``model``.
     within
         A factor: each step's life scale (under a relation, those at the lowest and the highest
         stress) may be that many times longer or shorter, and the shape may be off by its square
         root. The corners of that range are tried; with five or more parameters, the corners at
-        which all move alike, or all but one. Or a list of other models, of any family.
+        which all move alike, or all but one. Or a list of other models, of any family. Known
+        parameters are taken to be right in each.
 
     Returns
     -------
     DataFrame
         A row for each model, with the columns efficiency, variance and chance_of_empty_step.
+
+    See Also
+    --------
+    optimal_plan : With `within`, the plan whose least efficiency is highest.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> guess = ss.Model("exponential", ss.Plan([50], 100), theta1=100, theta2=40)
+    >>> round(float(ss.plan_efficiency(guess, n=30)["efficiency"].min()), 2)
+    0.86
     """
-    given = assess_plan(guess, criterion, n=n)
+    given = assess_plan(guess, criterion, n=n, fixed=fixed)
     models = alternatives(given.model, within)
     criteria = _criteria(models, given._goal)
     least = _least_variances(criteria, given._scheme)
-    efficiency = _efficiencies(criteria, given._scheme, least)
+    changes = given.plan.starts[None, 1:]
+    variance = np.array([each.evaluate(given._scheme, changes)[0][0] for each in criteria])
+    efficiency = np.minimum(least / variance, 1)
     columns = {
         "efficiency": efficiency,
-        "variance": _variances(criteria, given._scheme),
+        "variance": variance,
         "chance_of_empty_step": [model.chance_of_empty_step(given.n) for model in models.values()],
     }
     return Table.of(
@@ -182,9 +269,9 @@ def share_of_floor(failures: Floats, floor: Floats) -> float:
     return float((failures[floor > 0] / floor[floor > 0]).min(initial=np.inf)) * (1 + 1e-7)
 
 
-def require_floor(closest: Assessment, floor: Floats) -> None:
+def require_floor(closest: OptimalPlan) -> None:
     """Refuse a floor that even the closest plan misses, and say what would meet it."""
-    share, plan = share_of_floor(closest.expected_failures, floor), closest.plan
+    share, plan, floor = closest._share_of_floor, closest.plan, closest._floor
     if share >= 1:
         return
     wanted = floor[:1] if np.ptp(floor) == 0 else floor
@@ -222,10 +309,6 @@ def _require_estimable(variance: float, criterion: Criterion) -> None:
         )
 
 
-def _changed(model: Model, changes: Floats) -> Model:
-    return retimed(model, model.plan.replace(change_times=changes))
-
-
 def _criteria(models: dict[str, Model], goal: Quantities) -> list[Criterion]:
     criteria = []
     for label, model in models.items():
@@ -242,12 +325,3 @@ def _least_variances(criteria: Sequence[Criterion], scheme: Scheme) -> Floats:
         least[row] = criterion.evaluate(scheme, Search([criterion], scheme).best()[None])[0][0]
         _require_estimable(least[row], criterion)
     return least
-
-
-def _variances(criteria: Sequence[Criterion], scheme: Scheme) -> Floats:
-    changes = scheme.plan.starts[None, 1:]
-    return np.array([criterion.evaluate(scheme, changes)[0][0] for criterion in criteria])
-
-
-def _efficiencies(criteria: Sequence[Criterion], scheme: Scheme, least: Floats) -> Floats:
-    return np.minimum(least / _variances(criteria, scheme), 1)

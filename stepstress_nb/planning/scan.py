@@ -12,6 +12,7 @@ from ..models.spans import Spans
 from .optimal import OptimalPlan
 
 _POINTS, _SLOW_POINTS, _MOST_KINKS = 100, 30, 60
+_ERROR_OF = {"log": " of the log", "logit": " of the log odds", "plain": ""}
 
 
 class Scan(NamedTuple):
@@ -24,6 +25,13 @@ class Scan(NamedTuple):
     variance: Floats
     meets_floor: Flags
     chance_of_empty_step: Floats
+    #: Where the given plan and the best one have that change. At a step that is left out, the
+    #: best one has it at the step's start or end.
+    marked: tuple[float, float]
+    #: The name of the root of `variance`, its unit, and whether a factor can be set on it.
+    error_name: str
+    error_unit: str | None
+    has_factor: bool
 
 
 def scan(best: OptimalPlan, change: int) -> Scan:
@@ -42,7 +50,7 @@ def scan(best: OptimalPlan, change: int) -> Scan:
 def _scan(best: OptimalPlan, at: int) -> Scan:
     given, scheme = best.given, best.given._scheme
     plan, model = given.plan, given.model
-    marked = [plan.change_times[at], best.plan.change_times[at]]
+    marked = plan.change_times[at], float(best._run.changes[at])
     low, high = plan.starts[at], plan.ends[at + 1]
     # Past the time by which nearly all units fail in this step, the curves only level off.
     worn = low + model.at(step=at + 1).ppf(0.99) if plan.end_time is None else high
@@ -60,4 +68,8 @@ def _scan(best: OptimalPlan, at: int) -> Scan:
     variance, failures = given._criterion.evaluate(scheme, changes)
     meets_floor = (failures - best._floor * (1 - 1e-6)).min(axis=1) >= 0
     empty = empty_step_chances(Spans(scheme, model._damage, changes))
-    return Scan(at, (low, high), times, variance, meets_floor, empty)
+    target = given._criterion.target
+    name = f"Standard error{_ERROR_OF[target.scale]}" if target else "Overall standard error"
+    unit = target.unit if target and target.scale == "plain" else None
+    sized = target is not None and target.scale != "plain"
+    return Scan(at, (low, high), times, variance, meets_floor, empty, marked, name, unit, sized)

@@ -59,13 +59,16 @@ class Search:
         best = self._least(np.array(list(found.values())))
         return self._among_neighbours(best) if space.whole else best
 
-    def _measure(self, changes: Floats) -> tuple[Floats, Floats]:
-        """Each guess's loss, and the log of the failures over each floor."""
+    def measure(self, changes: Floats) -> tuple[Floats, Floats]:
+        """Each guess's loss, and the failures that the first expects in each step."""
         found = [criterion.evaluate(self.scheme, changes) for criterion in self.criteria]
         losses = np.log(np.transpose([values for values, _ in found])) - self.offsets
-        floored = self.floor > 0
-        spare = np.log(np.maximum(found[0][1][:, floored], 1e-300) / self.floor[floored])
-        return np.minimum(losses, _BLIND), spare
+        return np.minimum(losses, _BLIND), found[0][1]
+
+    def _measure(self, changes: Floats) -> tuple[Floats, Floats]:
+        """Each guess's loss, and the log of the failures over each floor."""
+        (losses, failures), floored = self.measure(changes), self.floor > 0
+        return losses, np.log(np.maximum(failures[:, floored], 1e-300) / self.floor[floored])
 
     def _least(self, plans: Floats) -> Floats:
         return plans[self.merit(plans).argmin()]
@@ -121,7 +124,7 @@ class Search:
             losses, spare = self._measure(space.changes(rows[:, :-1]))
             return np.hstack([rows[:, -1:] + highest - losses, spare - 1e-9])
 
-        value, slopes = _with_slopes(margins, space.size + 1)
+        value, slopes = with_slopes(margins, space.size + 1)
         found = minimize(
             lambda x: x[-1],
             np.append(start, 0),
@@ -187,7 +190,7 @@ def _is_in(times: Floats, kinks: Floats, low: float, high: float) -> Floats:
     return np.isin(times, [*kinks, low, high]).astype(float)
 
 
-def _with_slopes(
+def with_slopes(
     function: Callable[[Floats], Floats], size: int
 ) -> tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]:
     """A batched function and its Jacobian. A batch costs little more than one row, so each new

@@ -1,7 +1,7 @@
 """The number of units, or the length of test, that reaches a wanted precision."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 
 import numpy as np
@@ -19,10 +19,11 @@ from ..models.binding import QuantityLike
 from ..models.model import Model
 from .assessment import Assessment, assess_plan, normal_quantile
 from .criteria import Criterion
-from .degeneracy import degeneracies
-from .guesses import as_guess, retimed
-from .optimal import OptimalPlan, checked_floor, require_floor, share_of_floor
+from .degeneracy import Runnable
+from .guesses import Known, as_guess, retimed
+from .optimal import OptimalPlan, checked_floor, optimum, require_floor, share_of_floor
 from .search import Search
+from .shares import Shares
 from .space import landmarks
 
 # A test is not drawn out to more inspections than this, unless its plan has more already.
@@ -37,6 +38,8 @@ def units_needed(
     margin: float | None = None,
     level: float = 0.95,
     min_failures: ArrayLike = 0,
+    fixed: Known = None,
+    profiles: Iterable[Plan] | None = None,
 ) -> Assessment:
     """The fewest units with which the guess's own plan reaches a large-sample precision.
 
@@ -54,11 +57,20 @@ def units_needed(
         The confidence level of that interval.
     min_failures
         The fewest failures that each step must expect.
+    fixed
+        What the analysis will take as known, as in `assess_plan`.
+    profiles
+        Plans among which the units are shared at best, as by `share_units`.
 
     Returns
     -------
     Assessment
         Of the plan with that many units, which is its `n`.
+
+    See Also
+    --------
+    length_needed : The time, for a given number of units.
+    demonstration_plan : The units that show a goal with few or no failures.
 
     Examples
     --------
@@ -67,7 +79,12 @@ def units_needed(
     >>> ss.units_needed(guess, "theta1", factor=1.5).n  # (1.96 / log(1.5)) ** 2 = 23.4
     24
     """
-    model, level = as_guess(guess), checks.probability(level, "level")
+    model, level = as_guess(guess, fixed, profiles), checks.probability(level, "level")
+    if len(model._structure.plans) > 1:
+        if checks.numbers(min_failures, "min_failures").any():
+            raise DataError("min_failures is for one profile. Use share_units with min_units.")
+        criterion = Criterion(model, quantity)
+        return _fewest_shared(Shares(criterion), _Wanted(criterion, factor, margin, level), level)
     if model.plan.stop_at_failure:
         raise DataError(
             "A test that stops at a set failure gains little from more units. Size it with an "
@@ -96,6 +113,7 @@ def length_needed(
     margin: float | None = None,
     level: float = 0.95,
     min_failures: ArrayLike = 0,
+    fixed: Known = None,
 ) -> OptimalPlan:
     """The shortest test with which `n` units reach a large-sample precision.
 
@@ -107,24 +125,34 @@ def length_needed(
     -------
     OptimalPlan
         Whose ``plan.end_time`` is that length, to about six digits or to the cycle.
+
+    See Also
+    --------
+    units_needed : The units, for a given plan.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> guess = ss.Model("exponential", ss.Plan([]), theta1=100)
+    >>> round(ss.length_needed(guess, "theta1", n=40, factor=1.5).plan.end_time, 1)
+    87.7
     """
-    given = assess_plan(guess, quantity, n=n, level=level)
+    given = assess_plan(guess, quantity, n=n, level=level, fixed=fixed)
     model, steps, whole = given.model, given.plan.steps, given.model._structure.family.discrete
     wanted = _Wanted(given._criterion, factor, margin, given.level)
     floor = checked_floor(min_failures, steps)
 
     @cache
-    def best_by(end: float) -> Assessment:
+    def best_by(end: float) -> OptimalPlan:
         ended = retimed(model, _ending(model.plan, end))
-        if steps > 1:
-            changes = Search([Criterion(ended, given._goal)], ended._scheme(n), floor).best()
-            ended = retimed(ended, ended.plan.replace(change_times=changes))
-        return Assessment(ended, given.n, given.level, given._goal)
+        if steps == 1:
+            return OptimalPlan._of(given, ended, floor, Runnable((0,), np.empty(0), np.empty(0)))
+        return optimum(Search([Criterion(ended, given._goal)], ended._scheme(n), floor), given)
 
     def miss(end: float) -> float:
         """The log of how many times too few the units are."""
         best = best_by(end)
-        share = share_of_floor(best.expected_failures, floor)
+        share = best._share_of_floor
         # A floor that binds is met exactly, whatever the length, so it counts only when missed.
         missed = -math.log(max(share, 1e-200)) if share < 1 else -np.inf
         return float(np.clip(max(missed, math.log(best.variance / wanted.variance)), -9, 9))
@@ -132,14 +160,16 @@ def length_needed(
     longest = _longest(model)
     if miss(longest) > 0:
         best = best_by(longest)
-        require_floor(best, floor)
+        require_floor(best)
         raise DataError(wanted.out_of_reach(best, bool(floor.any())))
-    best = best_by(_least_end(miss, longest, steps if whole else 0, whole))
-    faults: tuple[str, ...] = ()
-    if steps > 1:
-        search = Search([best._criterion], best._scheme, floor)
-        faults = tuple(degeneracies(search, best.plan.starts[1:]))
-    return OptimalPlan(best.model, best.n, best.level, best._goal, given, floor, faults)
+    return best_by(_least_end(miss, longest, steps if whole else 0, whole))
+
+
+def error_for_factor(factor: float | None, level: float) -> float:
+    """The standard error of the log with which an interval is within this factor."""
+    if (factor := checks.number(factor, "factor")) <= 1:
+        raise DataError(f"factor must be above 1, not {show(factor)}. For 20%, give 1.2.")
+    return math.log(factor) / normal_quantile(level)
 
 
 class _Wanted:
@@ -162,10 +192,8 @@ class _Wanted:
             reach = checks.number(margin, "margin", positive=True) / max(self._stretch, 1e-150)
         elif target.scale == "plain":
             raise DataError(f"The {target.label} can be 0 or less, so give margin=, not factor=.")
-        elif (factor := checks.number(factor, "factor")) <= 1:
-            raise DataError(f"factor must be above 1, not {show(factor)}. For 20%, give 1.2.")
         else:
-            reach = math.log(factor)
+            reach = error_for_factor(factor, level) * self._z
         self.variance = float(np.clip(reach / self._z, 1e-100, 1e100)) ** 2
 
     def out_of_reach(self, best: Assessment, floored: bool) -> str:
@@ -184,6 +212,20 @@ class _Wanted:
             f"{how_long}, {best.n:,} units reach a {self.name} of {format_number(reached)} at "
             f"best. Relax {self.name} beyond that, or {more}."
         )
+
+
+def _fewest_shared(shares: Shares, wanted: _Wanted, level: float) -> Assessment:
+    needed = shares.variance(np.maximum(shares.best(), 1e-9)[None])[0] / wanted.variance
+    if needed < MAX_UNITS:
+        # Whole units fall a little short of the best shares.
+        first = max(math.ceil(needed), shares.criterion.model._structure.size)
+        for n in range(first, MAX_UNITS + 1):
+            if (found := shares.assessed(n, level)).variance <= wanted.variance:
+                return found
+    raise DataError(
+        f"These profiles would need more than {MAX_UNITS:,} units. Relax {wanted.name}, or "
+        "lengthen them."
+    )
 
 
 def _longest(model: Model) -> float:

@@ -43,19 +43,11 @@ class Space:
 
     def tidy(self, changes: Floats, *, rounded: bool = True) -> Floats:
         """Move rows of change times just enough that every step has its least length."""
-        changes = np.round(changes) if self.whole and rounded else np.array(changes)
-        edge = np.zeros(len(changes))
-        for step, column in enumerate(changes.T):
-            edge = np.maximum(column, edge + np.maximum(self.least[step], self._grain(edge)))
-            column[:] = edge
-        if np.isfinite(self.end):
-            edge = np.full(len(changes), self.end)
-            for step, column in reversed(list(enumerate(changes.T))):
-                edge = np.minimum(
-                    column, edge - np.maximum(self.least[step + 1], self._grain(edge))
-                )
-                column[:] = edge
-        return changes
+        return self._spaced(np.round(changes) if self.whole and rounded else changes, self.least)
+
+    def with_moments(self, changes: Floats) -> Floats:
+        """Give each step of no length a moment, even in whole cycles, so that it can be judged."""
+        return self._spaced(changes, self.least * (TOKEN if self.whole else 1))
 
     def changes(self, coordinates: Floats) -> Floats:
         """Each coordinate is the log odds of the share that its step takes of the room left."""
@@ -108,6 +100,18 @@ class Space:
         high = after - self.least[last + 1] - (changes[last] - changes[first])
         low = start + self.least[first]
         return low, max(low, min(high, start + self.most[first]))
+
+    def _spaced(self, changes: Floats, least: Floats) -> Floats:
+        changes, edge = np.array(changes), np.zeros(len(changes))
+        for step, column in enumerate(changes.T):
+            edge = np.maximum(column, edge + np.maximum(least[step], self._grain(edge)))
+            column[:] = edge
+        if np.isfinite(self.end):
+            edge = np.full(len(changes), self.end)
+            for step, column in reversed(list(enumerate(changes.T))):
+                edge = np.minimum(column, edge - np.maximum(least[step + 1], self._grain(edge)))
+                column[:] = edge
+        return changes
 
     def _room(self, step: int, start: Floats) -> Floats:
         if self.most[: step + 1].sum() + self._after[step] <= self.end:

@@ -72,7 +72,7 @@ def assert_beats_the_grid(family, steps, seed):
     except ss.DataError:
         assert least == np.inf
         return
-    assert best.variance <= least * (1 + 2e-5)
+    assert best.variance <= least * (1.01 if best.plan.steps < steps else 1 + 2e-5)
     assert best.expected_failures.min() >= floor * (1 - 1e-7)
 
 
@@ -178,7 +178,9 @@ def test_a_middle_stress_gets_no_time_unless_a_floor_keeps_it():
     guess = exponential(ss.Plan([100, 200], None, [1.5, 2, 2.5]))
     best = ss.optimal_plan(guess, USE_MEAN, n=40)
     assert best.degenerate and "give step 2 no length" in repr(best)
-    assert best.plan.change_times == pytest.approx([1275.078] * 2, rel=1e-5)
+    assert best.plan.change_times == pytest.approx([1275.078], rel=1e-5)
+    assert (best.plan.stresses, best.kept_steps) == ((1.5, 2.5), (1, 3))
+    assert 40 * best.variance == pytest.approx(16, rel=1e-5)
     kept = ss.optimal_plan(guess, USE_MEAN, n=40, min_failures=[0, 8, 0])
     assert not kept.degenerate and kept.expected_failures[1] == pytest.approx(8)
 
@@ -196,11 +198,15 @@ def test_one_mean_alone_is_best_estimated_at_constant_stress(family, end, quanti
     guess = ss.Model(family, ss.Plan([5], end), theta1=10, theta2=5)
     best = ss.optimal_plan(guess, quantity, n=20)
     assert best.degenerate and words in best.notes[0]
+    assert best.plan == ss.Plan([], end)
+    assert dict(best.model.params) == {"theta1": guess.params[quantity]}
+    alone = ss.assess_plan(best.model, "theta1", n=20)
+    assert best.variance == pytest.approx(alone.variance, rel=1e-4)
 
 
 def test_a_change_between_equal_stresses_is_said_to_be_free():
     best = ss.optimal_plan(exponential(ss.Plan([1, 2], 1000, [1.5, 1.5, 2.5])), USE_MEAN, n=40)
-    assert best.degenerate and best.plan.change_times[1] == pytest.approx(768.678, abs=0.01)
+    assert best.degenerate and best.plan.change_times[-1] == pytest.approx(768.678, abs=0.01)
 
 
 def test_each_remedy_for_an_impossible_floor_works():

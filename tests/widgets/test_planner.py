@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import stepstress_nb as ss
+from tests.support.histories import four_steps
 from tests.support.panels import drive
 
 
@@ -84,3 +85,41 @@ def test_the_mean_life_is_offered_only_where_it_is_finite():
     panel.controls["shape"].value = 2
     best = ss.optimal_plan(guess, ss.mean_life(), 40)
     assert panel.result.plan.change_times == pytest.approx(best.plan.change_times)
+
+
+def test_known_values_have_sliders_and_boxes():
+    panel = ss.widgets.Planner(fixed={"slope": 0.7}, min_failures=2)
+    assert {"slope", "shape"} < set(panel.controls) and panel.controls["known_slope"].value
+    panel.controls["slope"].value = 0.9
+    guess, b10 = panel.result.given.model, ss.life_quantile(0.1)
+    assert guess.params["slope"] == 0.9
+    for shape, slope, fixed in (True, True, ["slope", "shape"]), (False, False, []):
+        panel.controls["known_shape"].value, panel.controls["known_slope"].value = shape, slope
+        best = ss.optimal_plan(guess, b10, 40, min_failures=2, fixed=fixed)
+        assert panel.result.variance == pytest.approx(best.variance)
+        assert f" {ss.units_needed(guess, b10, factor=2, fixed=fixed).n}\n" in panel._text
+
+
+def test_the_button_takes_no_token_steps():
+    panel = ss.widgets.Planner(ss.fit(four_steps(), "weibull", relation="arrhenius"))
+    assert panel.result.kept_steps == (1, 4) and "1, 4" in panel._text
+    panel.controls["adopt"].click()
+    assert panel.result.given.plan == panel.result.plan
+    assert panel.result.given.expected_failures.min() > 0.999
+
+
+def test_several_stresses():
+    plan = ss.Plan([3, 6], 9, {"a": [1, 2, 2], "b": [1, 1, 2]}, use_stress={"a": 0.5, "b": 0.5})
+    guess = ss.Model("exponential", plan, relation="power", intercept=3, slope_a=-1, slope_b=-1)
+    panel = ss.widgets.Planner(guess)
+    panel.controls["known_slope_b"].value = True
+    assert list(panel.result.information) == ["intercept", "slope_a"]
+
+
+def test_an_error_off_the_scale_is_marked_with_its_value():
+    panel = ss.widgets.Planner(ss.Model("exponential", ss.Plan([0.01], 9), theta1=9, theta2=3), "A")
+    ax, own = ss.plots.plan_precision(panel.result), np.sqrt(panel.result.given.variance)
+    assert own > ax.get_ylim()[1]
+    assert [text.get_text() for text in ax.texts] == [f"{own:.3g}, off the scale"]
+    (ring,) = [line for line in ax.lines if line.get_label() == "Your plan"]
+    assert np.isnan(ring.get_ydata()).all()

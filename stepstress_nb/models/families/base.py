@@ -29,6 +29,8 @@ class Family:
     name: str
     scale_name = "theta"
     scale_meaning = "mean life"
+    #: The same in a word or two, for a control. Without it, the parameter's name is shown.
+    scale_label = ""
     #: The parameter of a step is the life scale to this power.
     scale_power = 1
     #: The bound below which that parameter cannot lie.

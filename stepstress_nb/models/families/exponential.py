@@ -10,6 +10,7 @@ class Exponential(Family):
     """Units do not age, so each step's failures R and time on test T hold all the information."""
 
     name = "exponential"
+    scale_label = "Mean"
 
     def cumulative_hazard(self, age: Floats, form: Floats) -> Floats:
         return age

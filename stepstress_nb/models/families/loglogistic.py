@@ -10,6 +10,7 @@ from .location_scale import Derivatives, LocationScale
 class Loglogistic(LocationScale):
     name = "loglogistic"
     scale_meaning = "median life"
+    scale_label = "Median"
     shape_meaning = "larger means less scatter; the mean life is finite only above 1"
 
     def log_sf(self, z: Floats) -> Derivatives:

@@ -10,6 +10,7 @@ from .location_scale import Derivatives, LocationScale
 class Lognormal(LocationScale):
     name = "lognormal"
     scale_meaning = "median life"
+    scale_label = "Median"
     shape_name = "sigma"
     shape_meaning = "standard deviation of the log of life"
     shape_power = -1

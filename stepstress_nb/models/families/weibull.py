@@ -10,6 +10,7 @@ from .location_scale import Derivatives, LocationScale
 class Weibull(LocationScale):
     name = "weibull"
     scale_meaning = "life by which 63.2% fail"
+    scale_label = "63% life"
     shape_meaning = "above 1 units wear out, below 1 they fail early"
 
     def log_sf(self, z: Floats) -> Derivatives:
