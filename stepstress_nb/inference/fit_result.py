@@ -121,7 +121,8 @@ class Fit(Shown):
         quantity
             A parameter's name, or a quantity such as ``life_quantile(0.1, stress=293)``.
         method
-            By default "exact" where that exists, and otherwise "profile". With few failures,
+            By default "exact" where that exists, and otherwise "profile". In a test stopped at
+            a set failure, "exact" must be asked for by name. With few failures,
             "calibrated" holds its level better than "profile", and takes longer. The others are
             "exact-conservative", "wald", "wald-expected", "wald-log", "wald-z", "percentile",
             "percentile-shortest", "bootstrap-t", and four that cover poorly and are here for

@@ -170,7 +170,7 @@ def test_all_survivors_failing_on_the_first_cycle_of_a_step(method):
         (SOLAR.for_cause(1), "exponential", {}),
         ([SOLAR, SOLAR], "exponential", {}),
         (EXAMPLE, "geometric", {"ratio": 0.5}),
-        (ss.Sample([1, 6], ss.Plan([5], stop_at_failure=2), n=4), "exponential", {}),
+        (ss.Sample([1, 6], ss.Plan([5], 9, stop_at_failure=2), n=4), "exponential", {}),
         (ss.Sample([5, 8], ss.Plan([5], inspection_times=[5, 8]), n=4), "exponential", {}),
         (ss.Sample([1, 3, 5], ss.Plan([2, 4], 6), n=4), "geometric", {}),
     ],

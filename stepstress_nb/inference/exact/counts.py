@@ -98,14 +98,15 @@ def binomial_window(trials: Floats | int, odds: Floats) -> tuple[Floats, Floats]
 
 
 def failure_law(
-    n: int, odds: Floats, other_odds: Floats | None, *, whole: bool = False
+    n: int, odds: Floats, other_odds: Floats | None, *, whole: bool = False, most: int = 0
 ) -> tuple[Floats, Floats]:
     """The likely numbers of failures in a step, or all, and their chances given A: (3.3).
 
     Both have one row for each of the `odds`. Ratios of neighbours keep the precision that
     log-gamma functions lose at large n, and summing positive terms keeps it when A is rare.
+    With `most`, the count is also given to be at most that.
     """
-    most = n if other_odds is None else n - 1
+    most = most or (n if other_odds is None else n - 1)
     low, high = binomial_window(n, odds)
     width = most if whole else min(int((high - low).max()) + 1, most)
     failures = np.minimum(low, most - width + 1)[:, None] + np.arange(width, dtype=float)

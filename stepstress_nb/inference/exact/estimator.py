@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import gammainc
 
 from ...data.checks import Flags, Floats
 from . import lattice
@@ -110,6 +111,46 @@ class Estimator:
         else:
             below = sums.cdf(points - (sums.length * others)[:, None])
         starts = np.searchsorted(owner, np.arange(len(rate)))
+        return np.add.reduceat(weights[likely][:, None] * below, starts)
+
+
+@dataclass(frozen=True)
+class StoppedEstimator:
+    """The same for exponential lives in a test that stops at failure r, with no end time.
+
+    Given A, the first step's failures R1 are binomial between 1 and r - 1. Its time on test is
+    then as in a test with an end. The last step's, over its mean, is gamma with shape r - R1.
+    """
+
+    n: int
+    lengths: Floats
+    step: int
+    stop: int
+
+    discrete = False
+
+    def cdf(self, rates: Floats, total: Floats, count: Floats, strict: Flags) -> Floats:
+        """As `Estimator.cdf`."""
+        estimates = total / count[:, None]
+        if len(self.lengths) == 1:
+            return gammainc(self.stop, self.stop * estimates * rates)
+        size = 1 + int(_BLOCK // (min(self.stop, 8 * self.n**0.5 + 45) * total.shape[1]))
+        blocks = (slice(start, start + size) for start in range(0, len(total), size))
+        return np.vstack([self._mixed(rates[rows], estimates[rows]) for rows in blocks]).clip(0, 1)
+
+    def _mixed(self, rates: Floats, estimates: Floats) -> Floats:
+        length = np.full(len(rates), self.lengths[0])
+        odds = np.expm1(hazards_of(rates[:, 0], length))
+        first, weights = failure_law(self.n, odds, None, most=self.stop - 1)
+        likely = weights > np.exp(-DEPTH - 3)
+        owner, first = np.nonzero(likely)[0], first[likely][:, None]
+        if self.step:
+            rest = self.stop - first
+            below = gammainc(rest, rest * estimates[owner] * rates[owner, 1:])
+        else:
+            sums = Sums.of(False, rates[:, 0], length, owner, first[:, 0])
+            below = sums.cdf(first * estimates[owner] - (self.n - first) * self.lengths[0])
+        starts = np.searchsorted(owner, np.arange(len(rates)))
         return np.add.reduceat(weights[likely][:, None] * below, starts)
 
 

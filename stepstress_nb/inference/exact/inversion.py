@@ -8,7 +8,7 @@ from scipy import special
 from ...data.checks import Flags, Floats, Ints
 from ...data.errors import DataError
 from .counts import rates_of
-from .estimator import Estimator
+from .estimator import Estimator, StoppedEstimator
 from .roots import rising_roots
 
 # Tail probabilities are right to about 1e-11, so a limit at a smaller tail would be noise.
@@ -29,17 +29,22 @@ def exact_limits(
     step: int,
     tails: tuple[float, float],
     conservative: bool,
+    stop: int | None = None,
 ) -> tuple[Floats, Floats]:
     """The lower and upper limits of one step's mean, by (4.1) and (4.2), for a batch of samples.
 
     `failures` and `time_on_test` have shape (B, k). The other step's mean is held at its
     estimate. `tails` are the probabilities below and above the interval; 0 leaves a side open.
+    `stop` is the failure at which a test with no end time stops.
 
     P(estimate > observed) rises with the mean. A limit is the mean at which it reaches its
     target: the least possible mean if it starts above the target, and inf if it stays below.
     """
     require_resolved(tails)
-    estimator = Estimator(discrete, n, np.asarray(lengths, dtype=float), step)
+    lengths = np.asarray(lengths, dtype=float)
+    estimator = (
+        StoppedEstimator(n, lengths, step, stop) if stop else Estimator(discrete, n, lengths, step)
+    )
     samples, back = (
         np.column_stack([failures, time_on_test]).astype(float),
         np.arange(len(failures)),
@@ -72,7 +77,12 @@ def require_resolved(tails: Iterable[float]) -> None:
 
 
 def _solve(
-    estimator: Estimator, counts: Floats, totals: Floats, *, target: Floats, strict: Flags
+    estimator: Estimator | StoppedEstimator,
+    counts: Floats,
+    totals: Floats,
+    *,
+    target: Floats,
+    strict: Flags,
 ) -> Floats:
     """The means at which the cdf of each observed estimate falls to its target.
 

@@ -17,7 +17,7 @@ from ..fit_result import Fit
 from ..intervals.base import standard_error
 from ..likelihood.information import expected_information
 from .distribution import ExactDistribution, exact_distribution
-from .scope import why_not_exact
+from .scope import why_no_exact_limits
 
 
 def require_law(law: object) -> ExactDistribution:
@@ -73,10 +73,15 @@ def normal_error(law: ExactDistribution, step: int) -> float:
 def exact_fit(sample: Samples, family: str, step: int) -> Fit:
     """The fit, if exact limits exist for it."""
     result = fit(sample, family)
-    if obstacle := why_not_exact(result._structure, result._estimates.experiment):
+    if obstacle := why_no_exact_limits(result._structure, result._estimates.experiment):
         raise DataError(
             f"Exact limits do not cover {obstacle}. They need geometric or exponential lives, one "
             'or two steps, and every unit watched. Use method="profile", or IntervalsPanel.'
+        )
+    if result.sample.plan.stop_at_failure:
+        raise DataError(
+            "This picture is for a test with a fixed end, not one that stops at a set failure. "
+            'For the limits, use interval(quantity, method="exact"), or IntervalsPanel.'
         )
     if checks.whole(step, "step") > result.sample.plan.steps:
         raise DataError(f"There is no step {step}: the last is step {result.sample.plan.steps}.")

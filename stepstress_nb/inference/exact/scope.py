@@ -12,7 +12,32 @@ LONGEST_STEP = 1_000_000_000
 def why_not_exact(
     structure: Structure, experiment: Experiment, target: Target | None = None
 ) -> str | None:
-    """What keeps the exact distribution from applying, or None if it applies."""
+    """What keeps the papers' exact theory from applying, or None if it applies.
+
+    That theory is for a fixed end. It gives the laws of the counts, Approach II's information
+    and exact coverage, and where it applies the exact interval is the default one.
+    """
+    return _why_not_simple(structure, experiment, target) or experiment.schemes[0].complication
+
+
+def why_no_exact_limits(
+    structure: Structure, experiment: Experiment, target: Target | None = None
+) -> str | None:
+    """The same for the exact interval, which also covers a stop at a set failure."""
+    if found := _why_not_simple(structure, experiment, target):
+        return found
+    (scheme,) = experiment.schemes
+    plan = scheme.plan
+    if not plan.stop_at_failure or scheme.watched_as or scheme.withdrawals or plan.inspection_times:
+        return scheme.complication
+    if structure.family.discrete:
+        return "a stop at a set failure in whole cycles"
+    return "a stop at a set failure together with an end time" if plan.end_time else plan._motion
+
+
+def _why_not_simple(
+    structure: Structure, experiment: Experiment, target: Target | None
+) -> str | None:
     family = structure.family
     if not isinstance(family, Exponential):
         return f"the {family.name} family"
@@ -31,4 +56,4 @@ def why_not_exact(
         return f"steps of more than {LONGEST_STEP:,} cycles"
     if target and target.condition is None:
         return f"a quantity that is not of one step alone ({target.label})"
-    return scheme.complication
+    return None

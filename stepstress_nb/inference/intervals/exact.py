@@ -6,7 +6,7 @@ from ...models.scheme import Experiment
 from ...models.structure import Structure
 from ...models.target import Target
 from ..exact.inversion import exact_limits
-from ..exact.scope import why_not_exact
+from ..exact.scope import why_no_exact_limits
 from ..likelihood.batch_fit import condition_totals
 from .base import Limits, Method, Pair, Tails, from_cores
 
@@ -22,7 +22,7 @@ class Exact(Method):
     def obstacle(
         self, structure: Structure, experiment: Experiment, target: Target | None = None
     ) -> str | None:
-        found = why_not_exact(structure, experiment, target)
+        found = why_no_exact_limits(structure, experiment, target)
         return found and f'Exact intervals do not cover {found}. Use method="profile".'
 
     def limits(self, shared: Limits, number: int, tails: Tails) -> Pair:
@@ -40,6 +40,7 @@ class Exact(Method):
                 step=target.condition or 0,
                 tails=tails,
                 conservative=self.conservative,
+                stop=scheme.plan.stop_at_failure,
             )
             return family.log_scale(low), family.log_scale(high)
 

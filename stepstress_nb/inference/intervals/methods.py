@@ -5,6 +5,7 @@ from ...data.errors import DataError
 from ...models.scheme import Experiment
 from ...models.structure import Structure
 from ...models.target import Target
+from ..exact.scope import why_not_exact
 from ..likelihood.batch_fit import Estimates
 from ..likelihood.starts import by_condition
 from .base import Method, Tails
@@ -53,10 +54,9 @@ COMPARED = [name for name in METHODS if name not in ("calibrated", "wald-z")]
 def choose(
     name: str | None, structure: Structure, experiment: Experiment, target: Target
 ) -> Method:
-    """The named method, or by default exact where it exists and otherwise profile."""
+    """The named method, or by default exact for the papers' test with a fixed end, else profile."""
     if name is None:
-        exact = METHODS["exact"]
-        return METHODS["profile"] if exact.obstacle(structure, experiment, target) else exact
+        return METHODS["profile" if why_not_exact(structure, experiment, target) else "exact"]
     method = METHODS[checks.choice(name, "interval method", METHODS)]
     if obstacle := method.obstacle(structure, experiment, target):
         raise DataError(obstacle)
