@@ -168,17 +168,48 @@ def test_a_missing_extra_gives_one_line_that_installs_it(run, monkeypatch, comma
     assert not Path(servers.FOLDER).exists()
 
 
+@pytest.mark.parametrize(
+    ("python", "typed"),
+    [
+        (r"C:\py\python.exe", r"with: C:\py\python.exe -m pip"),
+        (r"C:\Jo's files\python.exe", r"""& before it): "C:\Jo's files\python.exe" -m pip"""),
+    ],
+)
+def test_the_install_line_is_quoted_for_windows(run, monkeypatch, python, typed):
+    monkeypatch.setattr(servers, "find_spec", lambda _: None)
+    monkeypatch.setattr(servers, "_WINDOWS", True)
+    monkeypatch.setattr(sys, "executable", python)
+    assert typed in run("app")[2]
+
+
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="The stand-in for a browser is a shell command.")
-def test_app_hands_the_browser_its_token(tmp_path, monkeypatch):
-    (tmp_path / "browser").write_text('cp "${1#file://}" part && mv part opened')
+@pytest.mark.parametrize("name", ["app", "lab"])
+def test_the_browser_gets_its_token_in_a_file_that_a_snap_can_read(tmp_path, monkeypatch, name):
+    (tmp_path / "browser").write_text('(echo "$1"; cat "${1#file://}") > part && mv part opened')
     monkeypatch.setenv("BROWSER", "sh browser %s")
     monkeypatch.setenv("JUPYTER_TOKEN", "sesame")
-    command = [sys.executable, "-m", "stepstress_nb.cli", "app", "--port={port}"]
+    monkeypatch.setenv("HOME", str(tmp_path))
+    code = (
+        "import os; from stepstress_nb.cli import main, servers\n"
+        "del os.environ['JUPYTER_RUNTIME_DIR']; servers._SNAPS = [servers.Path()]; main()"
+    )
+    command = [
+        sys.executable,
+        "-c",
+        code,
+        name,
+        "--port={port}",
+        *["--allow-root"] * (name == "lab"),
+    ]
     with serve(command, tmp_path) as address:
-        deadline = time.monotonic() + 30
+        deadline = time.monotonic() + 60
         while not (tmp_path / "opened").exists() and time.monotonic() < deadline:
             time.sleep(0.1)
-    assert f"url={address}/?token=sesame" in (tmp_path / "opened").read_text()
+    page, content = (tmp_path / "opened").read_text().split("\n", 1)
+    assert re.fullmatch(rf"file://{tmp_path}/stepstress-nb-\w+/\w[\w-]*\.html", page)
+    assert re.search(rf"url={address}/\S*\?token=sesame", content)
+    assert not list(tmp_path.glob("stepstress-nb-*"))
 
 
 def test_help_does_not_wait_for_matplotlib():

@@ -1,5 +1,6 @@
 """The box around a panel or the Workbench, and how it shows in a notebook."""
 
+import os
 from collections.abc import Iterable
 from typing import Any
 from uuid import uuid4
@@ -24,6 +25,11 @@ _STILL = """<div class="stepstress-still {name}"><style>
 </style>{content}<p><small>Run the cell to use this panel's controls.</small></p></div>"""
 
 
+def _in_voila() -> bool:
+    """Its pages are never saved, and their cells are run once."""
+    return "VOILA_SERVER_URL" in os.environ
+
+
 class _Fittings(anywidget.AnyWidget):
     """Unseen, it brings the style sheet, and makes the controls fit for a keyboard."""
 
@@ -46,7 +52,8 @@ class Frame(w.VBox):
         self._fittings = _Fittings(still=f"still-{uuid4().hex}", layout={"display": "none"})
         super().__init__([self._fittings, *parts], layout={"max_width": "900px", "width": "100%"})
         self.add_class("stepstress-panel")
-        replaced.made(self)
+        if not _in_voila():
+            replaced.made(self)
 
     def close(self) -> None:
         """Remove the widget, and free its figures and its controls."""
@@ -70,7 +77,8 @@ class Frame(w.VBox):
         replaced.shown(self)
         view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
         display({_VIEW: view}, raw=True)
-        self._show_still()
+        if not _in_voila():
+            self._show_still()
 
     def _show_still(self) -> Any:
         return display(self._still(), raw=True, display_id=True)

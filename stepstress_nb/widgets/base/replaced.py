@@ -5,7 +5,6 @@ holds every cell's last value.
 """
 
 import gc
-import os
 import threading
 from collections.abc import Iterable
 from types import FunctionType, ModuleType
@@ -39,8 +38,7 @@ class _Cells:
 
     def _ended(self, result: Any) -> None:
         made, shown, self.made, self.shown = self.made, self.shown, WeakSet(), []
-        # Voila runs each cell once, and two of its cells may read alike.
-        if result is None or result.info is None or "VOILA_SERVER_URL" in os.environ:
+        if result is None or result.info is None:
             return
         if hasattr(result.result, "comm"):  # a box with panels in it
             shown.append(result.result)
