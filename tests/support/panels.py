@@ -30,7 +30,7 @@ def drive(panel, check=None, *, skip=(), same_picture=(), may_fail=(), ends=None
     figures = _pyplot_figures()
     _settle(panel, check, "the start", may_fail=False)
     for name, control in list(panel.controls.items()):
-        if name in (*skip, "run", "cancel") or getattr(control, "disabled", False):
+        if name in (*skip, "run", "cancel", "keep") or getattr(control, "disabled", False):
             continue
         before = {each: each.value for each in panel.controls.values() if hasattr(each, "value")}
         seen, moved = {_looks(panel)}, False

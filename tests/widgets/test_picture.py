@@ -34,7 +34,9 @@ def test_a_drag_is_one_update_and_the_axes_wait_until_it_ends():
     panel, answers = Point(), []
     canvas = panel._canvas
     canvas.send = answers.append
-    assert canvas.scene["handles"] == [{"label": "Point", "axes": 0, "free": "xy", "x": 2, "y": 3}]
+    assert [(each["free"], each["x"], each["y"]) for each in canvas.scene["handles"]] == [
+        ("xy", 2, 3)
+    ]
     before = canvas.axes[0].get_xlim()
     pull(panel, "Point", 4, 1.8, drop=False)
     assert (panel.result, panel.computed, canvas.axes[0].get_xlim()) == ((4, 6), 2, before)

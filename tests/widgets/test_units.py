@@ -29,7 +29,7 @@ def test_the_title_and_estimates_match_a_count_of_the_units():
         else:
             assert "no estimate" in panel._text
 
-    drive(ss.widgets.TimelinePanel(), check)
+    drive(ss.widgets.TimelinePanel(), check, same_picture=["failure"])
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.family)

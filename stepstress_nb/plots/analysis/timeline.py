@@ -70,7 +70,7 @@ def timeline(sample: Sample, *, until: float | None = None, ax: Axes | None = No
         ax.plot(times[chosen], units[chosen], marker, markersize=size, label=name, **look)
     mark_changes(ax, [plan], last, plan.end_time)
     room = 0.7 + 0.01 * sample.n
-    ax.set(xlim=(0, 1.03 * last), ylim=(1 - room, sample.n + room))
+    ax.set(xlim=(0, 1.03 * last), ylim=(max(1 - room, 0), sample.n + room))
     ax.set(xlabel=style.time_label(plan), ylabel="Unit, shortest time first")
     few_ticks(ax.xaxis, whole=bool((sample.times % 1 == 0).all()))
     few_ticks(ax.yaxis, whole=True)

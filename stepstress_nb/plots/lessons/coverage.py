@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.ticker import PercentFormatter
 from scipy.stats import binom
 
 from ...data.checks import show
@@ -25,6 +26,8 @@ def interval_tally(
 ) -> Axes:
     """Draw the intervals of a study's last 100 runs, with those that miss the truth picked out.
 
+    The title counts every run. An arrow marks an interval that runs off the picture.
+
     Parameters
     ----------
     study
@@ -33,6 +36,22 @@ def interval_tally(
         As they stand in ``study.intervals``. By default the first of each.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    running_coverage : The share of hits, run by run.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> study = ss.simulation_study(model, 20, methods="wald", runs=100, rng=0)
+    >>> ax = ss.plots.interval_tally(study, quantity="theta2")
     """
     quantity, _, truth, low, high, covers = runs_of(study, quantity, method, level)
     ax = style.axes(ax)
@@ -75,9 +94,35 @@ def running_coverage(
     level: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the share of hits so far, run by run. Arguments are as in `interval_tally`.
+    """Draw the share of intervals that have held the truth so far, run by run.
 
-    The band shows where a method that keeps its level would be, 19 times in 20, at each count.
+    The band shows where a method that keeps its level would be, 19 times in 20, after k runs: the
+    middle 95% of the binomial(k, level) distribution, divided by k.
+
+    Parameters
+    ----------
+    study
+        A result of `simulation_study`.
+    quantity, method, level
+        As they stand in ``study.intervals``. By default the first of each.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    interval_tally : The intervals themselves.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> study = ss.simulation_study(model, 20, methods="wald", runs=100, rng=0)
+    >>> ax = ss.plots.running_coverage(study)
     """
     _, level, *_, covers = runs_of(study, quantity, method, level)
     ax, last = style.axes(ax), max(covers.size, _MOST_SHOWN)
@@ -100,7 +145,32 @@ def coverage_by_method(
 ) -> Axes:
     """Draw each method's coverage, give or take two Monte Carlo standard errors.
 
-    Arguments are as in `interval_tally`.
+    The standard error of a coverage c, seen in k runs, is sqrt(c (1 - c) / k).
+
+    Parameters
+    ----------
+    study
+        A result of `simulation_study`.
+    quantity, level
+        As they stand in ``study.intervals``. By default the first of each.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    coverage_against_width : What the coverage costs.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> study = ss.simulation_study(model, 20, methods="wald", runs=100, rng=0)
+    >>> ax = ss.plots.coverage_by_method(study)
     """
     table, ax = methods_table(study, quantity, level), style.axes(ax)
     level, shares, errors = table["level"].iloc[0], table["coverage"], 2 * table["coverage_se"]
@@ -119,8 +189,33 @@ def coverage_against_width(
 ) -> Axes:
     """Draw each method's coverage against its median width: high and to the left is best.
 
-    The median, unlike the mean, exists when some intervals are unbounded. Where it too is
-    infinite, an arrow stands at the right edge. Arguments are as in `interval_tally`.
+    The median, unlike the mean, exists when some intervals are unbounded. Where it too is infinite,
+    an arrow stands at the right edge.
+
+    Parameters
+    ----------
+    study
+        A result of `simulation_study`.
+    quantity, level
+        As they stand in ``study.intervals``. By default the first of each.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    coverage_by_method : The coverages, with their Monte Carlo errors.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> study = ss.simulation_study(model, 20, methods="wald", runs=100, rng=0)
+    >>> ax = ss.plots.coverage_against_width(study)
     """
     table, ax = methods_table(study, quantity, level), style.axes(ax)
     quantity, level = table.iloc[0][["quantity", "level"]]
@@ -137,9 +232,51 @@ def coverage_against_width(
     return style.finish(ax)
 
 
+def add_kept_tally(ax: Axes, kept: Study) -> None:
+    """Put another study's share of hits on a picture of `running_coverage`."""
+    covers = runs_of(kept).covers
+    runs = np.unique(np.linspace(1, covers.size, 300).round().astype(int))
+    shares = covers.cumsum()[runs - 1] / runs
+    ax.plot(runs, shares, "o-", markevery=[-1], markersize=4, color=style.ORANGE, label="Kept")
+    ax.set_xlim(0, max(ax.get_xlim()[1], covers.size))
+    ax.set_ylim(bottom=min(ax.get_ylim()[0], np.floor(10 * shares.min()) / 10))
+
+
+def add_kept_methods(left: Axes, right: Axes, study: Study, kept: Study, quantity: str) -> None:
+    """Put another study's methods, as hollow marks, on the two pictures of a study's own.
+
+    `left` is from `coverage_by_method`, and `right` from `coverage_against_width`.
+    """
+    rows = list(methods_table(study, quantity, None)["method"])
+    table = methods_table(kept, quantity, None).query("method in @rows")
+    if table.empty:
+        return
+    hollow: marks.Look = {"markerfacecolor": "white", "linewidth": 0.8}
+    for row in table.itertuples():
+        look = marks.method_look(row.method) | hollow
+        ends = np.clip(row.coverage + 2 * row.coverage_se * np.array([-1, 0, 1]), 0, 1)
+        left.plot(ends, [rows.index(row.method) + 0.3] * 3, markevery=[1], **look)
+        right.plot(row.median_width, row.coverage, linestyle="", markersize=7, zorder=1.9, **look)
+    left.plot([], [], "o", color=style.GUIDE, label="Kept (hollow)", **hollow)
+    least = min(left.get_xlim()[0], _coverage_limits(table)[0])
+    left.set_xlim(left=least)
+    right.set_ylim(bottom=least)
+    # An infinite width is drawn at the right edge, wherever that now is.
+    widths = methods_table(study, quantity, None)["median_width"]
+    low, high = marks.padded([*widths, *table["median_width"]], 0.12)
+    for line, width in zip(right.lines[1:], widths, strict=False):
+        line.set_xdata([min(width, high)])
+    right.set_xlim(max(low, 0), high)
+
+
+class _Percent(PercentFormatter):
+    def format_pct(self, x: float, display_range: float) -> str:
+        return f"{100 * x:.4g}%"
+
+
 def _percent(axis: Axis) -> None:
     few_ticks(axis)
-    axis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
+    axis.set_major_formatter(_Percent(1))
 
 
 def _coverage_limits(table: pd.DataFrame) -> tuple[float, float]:

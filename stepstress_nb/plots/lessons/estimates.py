@@ -23,8 +23,8 @@ def estimate_boxes(
 ) -> Axes:
     """Draw a box plot of a quantity's estimates for each study, with the true value.
 
-    A box holds the middle half of the estimates. Whiskers reach the last estimate within one and
-    a half box lengths of it, and the title counts any that are too far out to draw.
+    A box holds the middle half of the estimates. Whiskers reach the last estimate within one and a
+    half box lengths of it, and the title counts any that are too far out to draw.
 
     Parameters
     ----------
@@ -34,6 +34,22 @@ def estimate_boxes(
         One of the quantities that they estimated.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    estimate_histogram : One study's estimates in more detail.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("lindley", ss.Plan([1], end_time=1.4), theta1=0.5, theta2=0.9)
+    >>> studies = [ss.simulation_study(model, n, methods=[], runs=100, rng=0) for n in (25, 50)]
+    >>> ax = ss.plots.estimate_boxes(studies, "theta1")
     """
     listed = list(studies) if isinstance(studies, Iterable) else [studies]
     if not listed:
@@ -66,12 +82,37 @@ def estimate_boxes(
 def estimate_histogram(study: Study, quantity: QuantityLike, *, ax: Axes | None = None) -> Axes:
     """Draw a histogram of a quantity's estimates, with their mean and the true value.
 
-    Arguments are as in `estimate_boxes`, for one study.
+    The gap between those two is the bias. The title counts any estimates that lie over six
+    interquartile ranges from the median, and are not drawn.
+
+    Parameters
+    ----------
+    study
+        A result of `simulation_study`.
+    quantity
+        One of the quantities that it estimated.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    estimate_boxes : Several studies side by side.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("lindley", ss.Plan([1], end_time=1.4), theta1=0.5, theta2=0.9)
+    >>> study = ss.simulation_study(model, 25, methods=[], runs=100, rng=0)
+    >>> ax = ss.plots.estimate_histogram(study, "theta1")
     """
     values, truth, label = _estimates(study, quantity)
     low, high = _range(values, truth)
-    bins = int(np.clip(1.5 * np.sqrt(values.size), 10, 80))
-    counts, edges = np.histogram(values, bins, (low, high))
+    counts, edges = np.histogram(values, _bins(values), (low, high))
     ax = style.axes(ax)
     ax.stairs(counts, edges, fill=True, facecolor=(style.SKY, 0.3), edgecolor=style.FIT, lw=1)
     ax.axvline(truth, color=style.TRUTH, linestyle="--", label="True value")
@@ -85,6 +126,21 @@ def estimate_histogram(study: Study, quantity: QuantityLike, *, ax: Axes | None 
     return style.finish(
         ax, _title(f"{values.size:,} tests of {study.n:,} units", values, low, high)
     )
+
+
+def add_kept_histogram(ax: Axes, study: Study, kept: Study, quantity: QuantityLike) -> None:
+    """Outline another study's estimates on a study's histogram, scaled to the same area."""
+    (own, truth, _), (values, kept_truth, _) = (_estimates(s, quantity) for s in (study, kept))
+    width = np.ptp(_range(own, truth)) / _bins(own)
+    heights, edges = np.histogram(values, _bins(values), _range(values, kept_truth))
+    heights = heights * (own.size / values.size) * (width / np.diff(edges))
+    ax.stairs(heights, edges, color=style.ORANGE, linewidth=1.5, label="Kept, at the same area")
+    low, high = marks.padded(edges)
+    ax.set_xlim(min(low, ax.get_xlim()[0]), max(high, ax.get_xlim()[1]))
+
+
+def _bins(values: Floats) -> int:
+    return int(np.clip(1.5 * np.sqrt(values.size), 10, 80))
 
 
 def _estimates(study: Study, quantity: QuantityLike) -> tuple[Floats, float, str]:

@@ -43,6 +43,8 @@ def estimator_distribution(
 ) -> Axes:
     """Draw the exact distribution of a step's estimated mean, and its normal approximation.
 
+    Both are conditional on a failure in every step, without which there is no estimate.
+
     Parameters
     ----------
     law
@@ -55,6 +57,15 @@ def estimator_distribution(
         Draw distribution functions. Otherwise, draw the chance of each of some narrow bins.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    exact_tail : The same distribution, as it is used for a confidence limit.
 
     Examples
     --------
@@ -109,16 +120,36 @@ def exact_tail(
 ) -> Axes:
     """Draw the law that a step's estimate would have, and shade its tail above the observed one.
 
+    The tail is P(estimate > observed estimate), given a failure in every step. It grows with the
+    supposed mean.
+
     Parameters
     ----------
-    sample, family
-        As in `fit`: geometric or exponential lives in one or two steps.
+    sample
+        One test of one or two steps, with every unit watched.
+    family
+        "geometric" or "exponential".
     mean
         The supposed true mean of the step. The other step's mean is held at its estimate.
     step
         Which step, counted from 1.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    tail_curve : The tail at every supposed mean.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> sample = ss.load_dataset("geometric_example")
+    >>> ax = ss.plots.exact_tail(sample, "geometric", 6)
     """
     step = checks.whole(step, "step")
     result, means, _ = tail_view(as_samples(sample), family, step)
@@ -157,10 +188,40 @@ def tail_curve(
     mean: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the tail of `exact_tail` against the supposed mean.
+    """Draw the chance of an estimate above the observed one, against the supposed mean.
 
     The exact limits are where the curve crosses the two dashed lines, which lie (1 - `level`) / 2
-    from 0 and from 1. A `mean` is marked on the curve. Other arguments are as in `exact_tail`.
+    from 0 and from 1.
+
+    Parameters
+    ----------
+    sample
+        One test of one or two steps, with every unit watched.
+    family
+        "geometric" or "exponential".
+    step
+        Which step, counted from 1.
+    level
+        The confidence level.
+    mean
+        A supposed mean to mark on the curve.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    exact_tail : The distribution behind one point of the curve.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> sample = ss.load_dataset("geometric_example")
+    >>> ax = ss.plots.tail_curve(sample, "geometric", level=0.9)
     """
     step = checks.whole(step, "step")
     result, means, tails = tail_view(as_samples(sample), family, step)
@@ -182,6 +243,9 @@ def tail_curve(
 def joint_counts(model: Model, n: int, *, ax: Axes | None = None) -> Axes:
     """Shade each pair (R1, R2) of failure counts by its chance, given a failure in each step.
 
+    R1, R2 and the number of survivors are multinomial. Each chance is divided by P(A), the chance
+    that neither step is left without a failure.
+
     Parameters
     ----------
     model
@@ -190,18 +254,33 @@ def joint_counts(model: Model, n: int, *, ax: Axes | None = None) -> Axes:
         The number of units, up to 1,000,000.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    marginal_counts : Each count by itself.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> ax = ss.plots.joint_counts(model, 20)
     """
     law = law_of_counts(model, n)
     first, second = _likely(law, 1), _likely(law, 2)
     chance, ax = law.joint_pmf(first, second[:, None]), style.axes(ax)
-    ax.pcolormesh(first, second, chance, shading="nearest", cmap=_SHADES, vmin=0)
+    ax.pcolormesh(first, second, chance, shading="nearest", cmap=_SHADES, vmin=0, gid="Chance")
     limits = ax.get_xlim(), ax.get_ylim()
     edge = np.array([-1, law.n + 1])
     ax.plot(edge, law.n - edge, color=style.GUIDE, linestyle=":", linewidth=1, label="All fail")
     row, column = np.unravel_index(chance.argmax(), chance.shape)
     pair = f"({first[column]:,}, {second[row]:,})"
-    marks.title(ax, f"Darkest cell: {pair}, with chance {chance.max():.3g}")
-    ax.set(xlim=limits[0], ylim=limits[1])
+    marks.title(ax, f"Likeliest pair: {pair}, with chance {chance.max():.3g}")
+    ax.set(xlim=np.maximum(limits[0], 0), ylim=np.maximum(limits[1], 0))
     ax.set(xlabel="Failures in step 1, $R_1$", ylabel="Failures in step 2, $R_2$")
     for axis in ax.xaxis, ax.yaxis:
         few_ticks(axis, whole=True)
@@ -209,14 +288,42 @@ def joint_counts(model: Model, n: int, *, ax: Axes | None = None) -> Axes:
 
 
 def marginal_counts(model: Model, n: int, *, ax: Axes | None = None) -> Axes:
-    """Draw the laws of R1 and R2, each by itself. Arguments are as in `joint_counts`."""
+    """Draw the distribution of the number of failures in each of two steps.
+
+    Both are given a failure in each step. Without that condition they would be binomial.
+
+    Parameters
+    ----------
+    model
+        Any family, on a plan of two steps in which every unit is watched.
+    n
+        The number of units, up to 1,000,000.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    joint_counts : The two counts together.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> ax = ss.plots.marginal_counts(model, 20)
+    """
     law, ax = law_of_counts(model, n), style.axes(ax)
     for step, marker in (1, "o"), (2, "s"):
         counts = _likely(law, step)
         chance: Floats = law.marginal_pmf(counts, step=step)
         look: marks.Look = {"color": style.step_colour(step - 1), "marker": marker, "linewidth": 1}
         size = 4 if law.n < _MOST_CELLS else 2
-        ax.plot(counts, chance, markersize=size, label=f"Step {step}", **look)
+        ax.plot(counts, chance, markersize=size, label=f"Step {step}", clip_on=False, **look)
+    ax.set_xlim(*np.maximum(ax.get_xlim(), 0))
     ax.set(ylim=(0, 1.08 * ax.dataLim.y1), xlabel="Failures", ylabel="Probability")
     few_ticks(ax.xaxis, whole=True)
     return style.finish(ax)

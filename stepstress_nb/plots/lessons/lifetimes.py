@@ -21,8 +21,10 @@ def exposure(model: Model, *, ax: Axes | None = None) -> Axes:
     """Draw each step's cdf at constant stress, and the route that a unit takes across them.
 
     At a change the unit moves across to the next curve, where it arrives at its equivalent age.
-    Laid end to end, the thick pieces are the curve that `cdf` draws. For geometric lives the
-    curves are drawn smoothly through the whole cycles.
+    Laid end to end, the thick pieces are the curve that `cdf` draws. For geometric lives the curves
+    are drawn smoothly through the whole cycles.
+
+    At the first change time t, the equivalent age s solves F2(s) = F1(t).
 
     Parameters
     ----------
@@ -30,6 +32,21 @@ def exposure(model: Model, *, ax: Axes | None = None) -> Axes:
         Any family and plan.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    cdf : The joined curve.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("lindley", ss.Plan([1], end_time=1.4), theta1=0.5, theta2=0.9)
+    >>> ax = ss.plots.exposure(model)
     """
     plan = require_model(model).plan
     starts = model.equivalent_ages
@@ -61,14 +78,34 @@ def exposure(model: Model, *, ax: Axes | None = None) -> Axes:
 def ageing(model: Model, *, curve: str = "hazard", step: int = 1, ax: Axes | None = None) -> Axes:
     """Draw a life at one step's stress against the exponential life with the same mean.
 
+    The exponential life's hazard is constant, at 1 / mean. A hazard that rises through it is wear-
+    out.
+
     Parameters
     ----------
-    model, ax
-        As in `exposure`, for a continuous family.
+    model
+        Any continuous family, on any plan.
     curve
         "hazard" or "density".
     step
-        The step, counted from 1.
+        Which step, counted from 1.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    hazard : The hazard along the whole plan.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("lindley", ss.Plan([1], end_time=1.4), theta1=0.5, theta2=0.9)
+    >>> ax = ss.plots.ageing(model, curve="density")
     """
     checks.choice(curve, "curve", ("hazard", "density"))
     pair = with_exponential(require_model(model).at(step=step))
@@ -88,12 +125,32 @@ def ageing(model: Model, *, curve: str = "hazard", step: int = 1, ax: Axes | Non
 def inversion(model: Model, uniforms: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """Draw how uniform numbers become failure times: across to the cdf, and down.
 
+    A unit with the number u fails at the first time t with F(t) >= u, unless the test has ended by
+    then.
+
     Parameters
     ----------
-    model, ax
-        As in `exposure`.
+    model
+        Any family, on a plan with exact times and no stop at a failure.
     uniforms
         A number between 0 and 1 for each unit.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    timeline : The test that results.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("lindley", ss.Plan([1], end_time=1.4), theta1=0.5, theta2=0.9)
+    >>> ax = ss.plots.inversion(model, [0.05, 0.2, 0.3, 0.9])
     """
     times = from_uniforms(model, uniforms).failure_times
     plan, heights = model.plan, np.sort(checks.numbers(uniforms, "uniforms"))

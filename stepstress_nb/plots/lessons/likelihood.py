@@ -48,8 +48,11 @@ def likelihood_surface(
 ) -> Axes:
     """Draw the log-likelihood of a model that has two parameters, as a contour map.
 
-    The shaded parts are the joint 50%, 95% and 99% likelihood-ratio regions. Each grey line
-    beyond them lies twice as far below the maximum as the one before.
+    The shaded parts are the joint 50%, 95% and 99% likelihood-ratio regions. Each grey line beyond
+    them lies twice as far below the maximum as the one before.
+
+    The region at level c holds the points within -log(1 - c) of the maximum, which is half the chi-
+    squared quantile with two degrees of freedom.
 
     Parameters
     ----------
@@ -63,6 +66,15 @@ def likelihood_surface(
         Draw the line on which the second parameter is `ratio` times the first, and its best point.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    likelihood_profile : One quantity at a time, for any number of parameters.
 
     Examples
     --------
@@ -156,6 +168,9 @@ def ratio_curve(
 ) -> Axes:
     """Draw the statistic of `ratio_test` against the ratio that is tested.
 
+    The hypothesis is that each step's parameter is the ratio times the one before. The statistic D
+    is twice the log-likelihood that is lost by imposing it.
+
     Parameters
     ----------
     sample, family
@@ -166,6 +181,21 @@ def ratio_curve(
         The test rejects, at 1 - `level`, the ratios at which the curve is above the dashed line.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    likelihood_surface : The hypothesis as a line across the likelihood.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> sample = ss.load_dataset("geometric_example")
+    >>> ax = ss.plots.ratio_curve(sample, "geometric", ratio=0.5)
     """
     level = checks.probability(level, "level")
     ratios, statistics, freedom = ratio_view(as_samples(sample), family)
@@ -187,6 +217,9 @@ def ratio_curve(
 def newton_progress(result: Fit, path: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Draw how far below its maximum the log-likelihood is after each of Newton's steps.
 
+    Near the maximum each step about doubles the number of correct digits, so the curve bends down
+    on its log scale. Gaps under 1e-12 are rounding error, and are drawn at that.
+
     Parameters
     ----------
     result
@@ -195,15 +228,31 @@ def newton_progress(result: Fit, path: pd.DataFrame, *, ax: Axes | None = None) 
         What `newton_path` returns for the same sample and family.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    likelihood_surface : The path on a map.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> solar = ss.load_dataset("solar_lighting")
+    >>> path = ss.newton_path(solar, "lindley", theta1=1, theta2=1)
+    >>> ax = ss.plots.newton_progress(ss.fit(solar, "lindley"), path)
     """
     if not (isinstance(path, pd.DataFrame) and {*require_fit(result).params, "loglik"} <= {*path}):
         raise DataError("path must be a result of newton_path, for the same model as the fit.")
     gaps = np.nan_to_num(result.loglik - path["loglik"].to_numpy(), nan=np.inf)
     gaps = gaps.clip(_LEAST_GAP, 1e30)
     ax = style.axes(ax)
-    ax.plot(gaps, "o-", color=style.VERMILION, markersize=4)
+    ax.plot(gaps, "o-", color=style.VERMILION, markersize=4, clip_on=False)
     ax.set_yscale("log")
-    ax.set(xlim=(-0.3, max(gaps.size, 6) - 0.7), ylim=(_LEAST_GAP / 4, 10 * max(gaps.max(), 1)))
+    ax.set(xlim=(0, max(gaps.size, 6) - 0.7), ylim=(_LEAST_GAP / 4, 10 * max(gaps.max(), 1)))
     ax.xaxis.set_major_locator(MaxNLocator(8, integer=True))
     ax.yaxis.set_major_locator(LogLocator(numticks=7))
     ax.yaxis.set_minor_locator(NullLocator())

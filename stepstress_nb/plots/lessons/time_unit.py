@@ -26,6 +26,21 @@ def time_unit_effect(
         The step, counted from 1.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    fitted_curve : One fit over its data.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> solar = ss.load_dataset("solar_lighting")
+    >>> ax = ss.plots.time_unit_effect(solar, "lindley", step=2)
     """
     lives = mean_lives_by_size(sample, family)
     step = checks.whole(step, "step", most=sample.plan.steps)

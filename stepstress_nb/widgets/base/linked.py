@@ -1,5 +1,6 @@
 """Sliders for a whole plan or a whole model, which cannot reach an invalid state."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ...data.plan import Plan, require_plan
 from ...models.about import change_for_e_fold, in_cycles, is_life_scale, wording
 from ...models.model import Model, require_model
 from .controls import Group
+from .picture import Handle
 from .slider import Slider, round_step
 
 
@@ -36,6 +38,12 @@ class PlanTimes(Group):
             label, span = titled(labels[j], plan.time_unit), (0, significant(top))
             sliders[name] = Slider(label, time, significant(low), whole=whole, step=step, span=span)
         super().__init__(sliders)
+
+    def handles(self, *axes: int) -> Iterator[Handle]:
+        """To drag the times on these Axes of a canvas, which have time across them."""
+        for index in axes:
+            for slider in self.controls.values():
+                yield Handle(slider.label, x=slider, axes=index)
 
     def _follow(self, moved: Any) -> None:
         sliders = list(self.controls.values())

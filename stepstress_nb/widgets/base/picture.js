@@ -74,6 +74,10 @@ function touched(axes, pointer) {
       // A marker wins over the stroke that it lies on.
       for (const [a, b] of groups(mark.numbers, 2))
         offer(2 * Math.hypot(dx(a), dy(b)) - NEAR, () => [row(x, a), row(y, b)]);
+    } else if (mark.kind === "stems") {
+      // The nearest stem answers for the whole of its column, unless something else is there.
+      for (const [a, b] of groups(mark.numbers, 2))
+        offer(NEAR - 1 + Math.abs(dx(a)) / 40, () => [row(x, a), row(y, b)]);
     } else if (mark.kind === "strokes") {
       for (const [a, b, c, d] of groups(mark.numbers, 4, 6)) {
         const gap = Math.hypot(clamp(0, dx(a), dx(c)), clamp(0, dy(b), dy(d))) + 2;
@@ -116,7 +120,7 @@ function passing(axes, pointer) {
   const { x, y } = axes;
   const [across, up] = [roundAt(x, pointer.x, pointer.width), roundAt(y, pointer.y, pointer.height)];
   const rows = [];
-  for (const mark of y.places.length ? [] : axes.marks) {
+  for (const mark of axes.marks) {
     let heights = [];
     if (mark.kind === "curve" || mark.kind === "band") {
       heights = crossings(axes, mark.numbers, across);
@@ -133,8 +137,24 @@ function passing(axes, pointer) {
     const ends = new Set([Math.min(...heights), Math.max(...heights)].map((h) => written(y, h)));
     rows.push([mark.name || y.name, [...ends].join(" to "), mark.colour]);
   }
-  if (!rows.length) rows.push([y.name, written(y, up, 12)]);
-  return [[x.name, written(x, across, 12)], ...rows.slice(0, 10)];
+  const here = [x.name, written(x, across, 12)];
+  if (rows.length) return [here, ...rows.slice(0, 10)];
+  return [["", "The pointer is at"], here, [y.name, written(y, up, 12)]];
+}
+
+// Where the rows have names: the markers in the pointer's row, and the ends of its lines.
+function inRow({ x, y, marks }, pointer) {
+  const height = valueAt(y, pointer.y);
+  const name = written(y, height);
+  const rows = [["", name]];
+  for (const mark of marks.filter(({ kind }) => ["points", "curve", "strokes"].includes(kind))) {
+    const here = ([a, b]) => Number.isFinite(a) && Math.abs(b - height) < 0.5 && written(y, b) === name;
+    const found = [...groups(mark.numbers, 2)].filter(here).map(([a]) => a);
+    if (!found.length) continue;
+    const ends = new Set([Math.min(...found), Math.max(...found)].map((a) => written(x, a)));
+    rows.push([mark.name || x.name, [...ends].join(" to "), mark.colour]);
+  }
+  return rows.slice(0, 10);
 }
 
 // ---- The widget
@@ -207,7 +227,7 @@ function render({ model, el }) {
     if (handle) return say([...position(handle), ["", "Drag to move"]], pointer);
     const axes = scene.axes.find(({ x, y }) => within(x, pointer.x) && within(y, pointer.y));
     if (!axes?.readable) return;
-    const rows = touched(axes, pointer);
+    const rows = touched(axes, pointer) ?? (axes.y.places.length ? inRow(axes, pointer) : null);
     say(rows ?? passing(axes, pointer), pointer);
     guide.hidden = Boolean(rows);
     stretch(guide, axes, { x: pointer.x });
@@ -235,7 +255,8 @@ function render({ model, el }) {
     const names = ["x", "y"].filter((name) => name in handle);
     const at = Object.fromEntries(names.map((name) => [name, placeOf(axes[name], handle[name])]));
     node.hidden = node !== drag?.node && !names.every((name) => within(axes[name], at[name]));
-    Object.assign(node.dataset, { label: handle.label, shape: names.join(""), free: handle.free });
+    const { label, free, quiet } = handle;
+    Object.assign(node.dataset, { label, free, quiet, shape: names.join("") });
     stretch(node, axes, at);
   }
 
@@ -280,11 +301,13 @@ function render({ model, el }) {
 
   function showHandles() {
     const held = drag?.node.handle;
-    const others = scene.handles.filter((h) => h.label !== held?.label || h.axes !== held.axes);
     const spare = [...handles.children].filter((node) => node !== drag?.node);
-    for (const handle of others) {
-      const node = spare.shift() ?? element("div", "stepstress-handle", handles);
+    for (const handle of scene.handles) {
+      const isHeld = handle.label === held?.label && handle.axes === held.axes;
+      const node = isHeld ? drag.node : (spare.shift() ?? element("div", "stepstress-handle", handles));
       node.handle = { ...handle };
+      // The pointer is ahead of the kernel.
+      if (isHeld) for (const name of held.free) node.handle[name] = held[name];
       place(node);
     }
     for (const node of spare) node.remove();

@@ -35,6 +35,8 @@ class Handle:
         For a position that is no control's value: called as ``move(x, y)``, to set the controls.
     along
         The directions in which `move` can take it: "x", "y" or "xy".
+    quiet
+        Show it only under the pointer, as suits one of many.
 
     Examples
     --------
@@ -51,6 +53,7 @@ class Handle:
     axes: int = 0
     move: Callable[[float, float], object] | None = None
     along: str = "xy"
+    quiet: bool = False
 
     def drag(self, x: float, y: float) -> None:
         if self.move:
@@ -75,7 +78,7 @@ class Handle:
         at = {name: float(getattr(p, "value", p)) for name, p in given if p is not None}
         if not all(map(math.isfinite, at.values())):
             return None
-        return {"label": self.label, "axes": self.axes, "free": self.free, **at}
+        return {"label": self.label, "axes": self.axes, "free": self.free, "quiet": self.quiet} | at
 
 
 class Picture(anywidget.AnyWidget):

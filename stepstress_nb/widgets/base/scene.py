@@ -32,7 +32,7 @@ def scene(axes: list[Axes]) -> dict[str, Any]:
         marks = []
         for artist in filter(Artist.get_visible, (*ax.lines, *ax.collections, *ax.patches)):
             label = str(artist.get_label() or "_")
-            name = "" if label.startswith("_") else plain(label)
+            name = plain(artist.get_gid() or "" if label.startswith("_") else label)
             for kind, values, colour in _marks(artist, ax):
                 numbers.append(np.ma.filled(values, np.nan).astype(float).ravel())
                 span = [used, used := used + numbers[-1].size]
@@ -94,12 +94,23 @@ def _line(line: Line2D, ax: Axes) -> Iterator[Mark]:
     elif transform is ax.get_yaxis_transform("grid"):
         yield "y", points[:1, 1], colour
     elif transform is ax.transData:
-        if line.get_marker() not in ("None", "none", "", " ", None):
-            yield "points", _thinned(points), colour
-        if joined and len(points) % 3 == 0 and np.isnan(points[2::3]).any(axis=1).all():
+        marked = line.get_marker() not in ("None", "none", "", " ", None)
+        strokes = joined and len(points) % 3 == 0 and np.isnan(points[2::3]).any(axis=1).all()
+        if marked and strokes and np.array_equal(points[::3, 0], points[1::3, 0]):
+            yield "stems", _thinned(_marked(points, line.get_markevery())), colour
+            return
+        if marked:
+            yield "points", _thinned(_marked(points, line.get_markevery())), colour
+        if strokes:
             yield "strokes", points[: 3 * _MOST_POINTS], colour
         elif joined and not (np.diff(points[:, 0]) < 0).any():
             yield "curve", _thinned(np.asarray(line.get_path().vertices), 5), colour
+
+
+def _marked(points: Floats, every: Any) -> Floats:
+    if isinstance(every, tuple):
+        return points[every[0] :: every[1]] if isinstance(every[1], int) else points
+    return points[every] if isinstance(every, list | slice | np.ndarray) else points
 
 
 def _thinned(points: Floats, allowance: int = 1) -> Floats:

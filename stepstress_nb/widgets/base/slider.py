@@ -61,6 +61,10 @@ class Slider(w.HBox):
         self._box.observe(self._typed, "value")
 
     @property
+    def label(self) -> str:
+        return str(self._label.value)
+
+    @property
     def min(self) -> float:
         return float(self._stops[0])
 

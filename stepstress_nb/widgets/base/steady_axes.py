@@ -10,6 +10,7 @@ Span = tuple[float, float]
 
 _HEADROOM = 0.15
 _LEAST_FILL = 0.55
+_MARGIN = 0.06
 
 
 class Held(NamedTuple):
@@ -35,8 +36,10 @@ def hold(axis: Axis, wanted: Span, before: Held | None) -> Held:
     if axis.get_scale() == "linear":
         step = 10.0 ** math.floor(math.log10(room))
         low, high = math.floor(low / step) * step, math.ceil(high / step) * step
-    # Headroom must not suggest a negative time, or a probability above 1.
-    low = max(low, 0) if wanted[0] >= 0 else low
+    # Headroom must not suggest a negative time or count, or a probability above 1.
+    # A plot's own small margin below 0 is no sign that its values can be negative.
+    if wanted[0] >= -_MARGIN * wanted[1]:
+        low = max(low, min(wanted[0], 0))
     high = min(high, 1) if wanted[1] <= 1 else high
     # A side that did not move is one that the plot fixes.
     low = wanted[0] if wanted[0] == before.wanted[0] else low

@@ -17,6 +17,8 @@ from ...models.about import by_label
 from ...models.binding import Quantities
 from ...models.model import Model
 from ...plots.lessons.coverage import (
+    add_kept_methods,
+    add_kept_tally,
     coverage_against_width,
     coverage_by_method,
     interval_tally,
@@ -37,6 +39,7 @@ from ..base import (
     seed,
 )
 from . import choices
+from .keep import Keep, about
 
 _BLOCK = 100
 _MOST_TALLIED_UNITS = 10_000
@@ -52,9 +55,9 @@ def _left_out(study: Study) -> list[str]:
 class CoveragePanel(Panel):
     """Draw experiments one or a hundred at a time, and keep a tally of the intervals that hit.
 
-    Another quantity, method or level is applied to the same experiments. The ``result`` is a
-    `Study` of those drawn so far. The bootstrap methods are offered where they are quick, which
-    is where exact intervals exist; `StudyPanel` has them for every model.
+    Another quantity, method or level is applied to the same experiments. Tick Keep to hold a result
+    beside the later ones. The bootstrap methods are offered where they are quick, which is where
+    exact intervals exist.
 
     Parameters
     ----------
@@ -64,6 +67,26 @@ class CoveragePanel(Panel):
         The number of units in each experiment, up to 10,000.
     quantities
         What can be chosen. By default the parameters.
+
+    Attributes
+    ----------
+    result
+        A `Study` of the experiments drawn so far.
+    controls
+        ``quantity``, ``method``, ``level``, ``n``, ``seed``, ``keep``, ``draw1``, ``draw100``,
+        ``reset``.
+
+    See Also
+    --------
+    StudyPanel : Every method at once, for any model.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.CoveragePanel()
+    >>> panel.controls["draw1"].click()
+    >>> panel.result.runs
+    101
     """
 
     def __init__(
@@ -84,11 +107,12 @@ class CoveragePanel(Panel):
             "level": level(),
             "n": units,
             "seed": seed(),
+            "keep": Keep(),
             "draw1": button("Draw 1", primary=True),
             "draw100": button("Draw 100", primary=True),
             "reset": button("Start again"),
         }
-        super().__init__(controls, Canvas(2, height=330, width_ratios=[2, 1]))
+        super().__init__(controls, Canvas(2, height=330, width_ratios=[2, 1]), views=["keep"])
 
     def _changed(self, name: str) -> None:
         if name in ("draw1", "draw100"):
@@ -105,8 +129,8 @@ class CoveragePanel(Panel):
                 f"This panel bootstraps tests of up to {_MOST_RESAMPLED_UNITS} units. Choose "
                 "another method or fewer units, or use StudyPanel."
             )
-        if values != self._settings:
-            self._settings, self._blocks = dict(values), []
+        if (settings := {**values, "keep": None}) != self._settings:
+            self._settings, self._blocks = settings, []
         # Each block has its own seed, so drawing more never changes the experiments before.
         while sum(map(runs_with_estimate, self._blocks)) < self._count:
             block = simulation_study(
@@ -125,32 +149,42 @@ class CoveragePanel(Panel):
     def _draw(self, result: Study, left: Axes, right: Axes) -> None:
         interval_tally(result, ax=left)
         running_coverage(result, ax=right)
+        if kept := self.controls["keep"].beside(result, self.controls):
+            add_kept_tally(right, kept.result)
 
     def _describe(self, result: Study) -> Iterator[Parts]:
-        runs, truth = result.run_intervals, runs_of(result).truth
-        missed = runs[~runs["covers"]]
-        counts = {
-            "Experiments": len(runs),
-            "Hits": len(runs) - len(missed),
-            "Wholly below the truth": (missed["high"] < truth).sum(),
-            "Wholly above it": (missed["low"] > truth).sum(),
-            "Unbounded": np.isinf(runs["high"] - runs["low"]).sum(),
-        }
-        if failed := runs[["low", "high"]].isna().any(axis=1).sum():
-            counts["No limits"] = failed
+        table = pd.DataFrame([_tally(result)])
+        if kept := self.controls["keep"].beside(result, self.controls):
+            table = pd.DataFrame([_tally(result), _tally(kept.result)], ["Now", "Kept"])
+            table = table.fillna(0).astype(int)
         said = [
             *cautions(result),
             "An experiment that has no estimate is drawn again."
             * any(block.no_estimate for block in self._blocks),
         ]
-        yield "", pd.DataFrame([counts]), filter(None, said)
+        yield "", table, filter(None, [*about(kept), *said])
+
+
+def _tally(study: Study) -> dict[str, int]:
+    runs, truth = study.run_intervals, runs_of(study).truth
+    missed = runs[~runs["covers"]]
+    counts = {
+        "Experiments": len(runs),
+        "Hits": len(runs) - len(missed),
+        "Wholly below the truth": (missed["high"] < truth).sum(),
+        "Wholly above it": (missed["low"] > truth).sum(),
+        "Unbounded": np.isinf(runs["high"] - runs["low"]).sum(),
+    }
+    if failed := runs[["low", "high"]].isna().any(axis=1).sum():
+        counts["No limits"] = failed
+    return counts
 
 
 class StudyPanel(JobPanel):
     """Run a simulation study in the background, and see each method's coverage and width.
 
     The study starts at once, with a progress bar and Cancel; `wait` returns the panel when it is
-    done. The ``result`` is the `Study`.
+    done. Tick Keep to hold a result beside the later ones.
 
     Parameters
     ----------
@@ -160,6 +194,25 @@ class StudyPanel(JobPanel):
         As in `simulation_study`.
     methods
         The methods to start with. By default those that apply and need no resampling.
+
+    Attributes
+    ----------
+    result
+        The `Study`.
+    controls
+        Each parameter by its name; ``change1``, ... and ``end``; ``n``, ``methods``, ``runs``,
+        ``resamples``, ``level``, ``seed``, ``quantity``, ``keep``, ``run``, ``cancel``.
+
+    See Also
+    --------
+    CoveragePanel : One method, an experiment at a time.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.StudyPanel(methods=["wald"], runs=200).wait()
+    >>> panel.result.runs
+    200
     """
 
     def __init__(
@@ -201,8 +254,9 @@ class StudyPanel(JobPanel):
             "level": level(),
             "seed": seed(),
             "quantity": dropdown("Quantity shown", list(self._quantities)),
+            "keep": Keep(),
         }
-        super().__init__(controls, Canvas(2, height=360), views=["quantity"])
+        super().__init__(controls, Canvas(2, height=360), views=["quantity", "keep"])
 
     def _work(self, values: Values, progress: Any, cancel: Event) -> Study:
         return simulation_study(
@@ -225,6 +279,8 @@ class StudyPanel(JobPanel):
         # The rows on the left are the key to the marks on the right.
         for line in right.lines:
             line.set_label("")
+        if kept := self.controls["keep"].beside(result, self.controls, self._views):
+            add_kept_methods(left, right, result, kept.result, quantity)
 
     def _describe(self, result: Study) -> Iterator[Parts]:
         quantity = self.controls["quantity"].value
@@ -241,5 +297,9 @@ class StudyPanel(JobPanel):
         )
         if rows["failed"].any():
             table["no limits"] = rows["failed"].map("{:.1%}".format)
+        if kept := self.controls["keep"].beside(result, self.controls, self._views):
+            before = kept.result.intervals.set_index("method").query("quantity == @quantity")
+            table["kept coverage"] = before["coverage"].map("{:.3f}".format)
+            table["kept median width"] = choices.aligned(before[["median_width"]])["median_width"]
         title = f"Intervals for {quantity} in {result.runs:,} tests of {result.n:,} units"
-        yield title, table, [*_left_out(result), *cautions(result)]
+        yield title, table, [*about(kept), *_left_out(result), *cautions(result)]

@@ -17,18 +17,37 @@ from ...plots import marks, style
 from ...plots.analysis.posterior import last_time, posterior_band
 from ...plots.analysis.posterior import posterior as draw_posterior
 from ..analysis.bayes import PAPER_PRIOR
-from ..base import Canvas, Panel, Slider, Values, dropdown, level
+from ..base import Canvas, Handle, Panel, Slider, Values, dropdown, level
 
 
 class CrediblePanel(Panel):
     """Compare a quantity's equal-tailed and highest-density intervals, at any level.
 
-    The panel's ``result`` is a table with the estimate, its risk and the limits of each kind.
+    The first leaves (1 - level) / 2 of the posterior on each side. The second is the shortest
+    interval that holds as much.
 
     Parameters
     ----------
     post
         What `posterior` returns. By default, for the example of Arefi and Razmkhah.
+
+    Attributes
+    ----------
+    result
+        A table with the estimate, its risk and the limits of each kind.
+    controls
+        ``quantity``, ``level``.
+
+    See Also
+    --------
+    BayesPanel : Move the prior.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.CrediblePanel()
+    >>> panel.result["width"].idxmin()
+    'highest-density'
     """
 
     def __init__(self, post: Posterior | None = None) -> None:
@@ -64,9 +83,9 @@ class CrediblePanel(Panel):
 
 
 class CredibleBandPanel(Panel):
-    """Slide a time along a step's reliability band, and see the posterior at that time.
+    """Drag a time along a step's reliability band, and see the posterior at that time.
 
-    The panel's ``result`` is the posterior's summary of that reliability.
+    The band holds at each time alone, and not at all times together.
 
     Parameters
     ----------
@@ -74,6 +93,24 @@ class CredibleBandPanel(Panel):
         What `posterior` returns. By default, for the example of Arefi and Razmkhah.
     time
         Where the slider starts. By default, near the median life in the last step.
+
+    Attributes
+    ----------
+    result
+        The posterior's summary of that reliability.
+    controls
+        ``time``, ``step``, ``level``.
+
+    See Also
+    --------
+    CrediblePanel : Intervals for the parameters.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.CredibleBandPanel(time=10)
+    >>> bool((panel.result["low"] < panel.result["high"]).all())
+    True
     """
 
     def __init__(self, post: Posterior | None = None, *, time: float | None = None) -> None:
@@ -112,6 +149,9 @@ class CredibleBandPanel(Panel):
         else:
             draw_posterior(self._post, reliability(time, step=step), level=chance, ax=right)
             right.set_xlabel("Reliability at the marked time")
+
+    def _handles(self, result: pd.DataFrame) -> Iterator[Handle]:
+        yield Handle("Time", self.controls["time"], result[["low", "high"]].to_numpy().mean())
 
     def _describe(self, result: pd.DataFrame) -> Iterator[Parts]:
         title, table, notes = table_parts(result)

@@ -12,10 +12,11 @@ from ...data import checks
 from ...data.display import Parts
 from ...data.sizes import MAX_RUNS, MAX_UNITS
 from ...models.model import Model
-from ...plots.lessons.estimates import estimate_boxes, estimate_histogram
+from ...plots.lessons.estimates import add_kept_histogram, estimate_boxes, estimate_histogram
 from ...studies.simulation import simulation_study
 from ...studies.study import Study
 from ..base import Canvas, JobPanel, Slider, Values, dropdown, model_controls, seed
+from .keep import Keep, about
 from .lifetimes import LINDLEY
 
 _MULTIPLES = (1, 2, 4)
@@ -24,7 +25,8 @@ _MULTIPLES = (1, 2, 4)
 class EstimatesPanel(JobPanel):
     """Simulate tests of n, 2n and 4n units, and see box plots and a histogram of the estimates.
 
-    The panel's ``result`` maps each of the three sizes to its `Study`.
+    In a large test, four times the units give half the scatter. The work runs in the background;
+    `wait` returns the panel once it is done. Tick Keep to hold a result beside the later ones.
 
     Parameters
     ----------
@@ -33,6 +35,25 @@ class EstimatesPanel(JobPanel):
         and 0.9, a change at 1 and an end at 1.4.
     n, runs
         The smallest number of units, and the number of tests of each size.
+
+    Attributes
+    ----------
+    result
+        The `Study` for each of the three sizes.
+    controls
+        Each parameter by its name; ``change1``, ... and ``end``; ``n``, ``runs``, ``seed``,
+        ``quantity``, ``size``, ``keep``, ``run``, ``cancel``.
+
+    See Also
+    --------
+    EstimatorPanel : The exact distribution, where it is known.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.EstimatesPanel(runs=100).wait()
+    >>> list(panel.result)
+    [25, 50, 100]
     """
 
     def __init__(self, truth: Model | None = None, *, n: int = 25, runs: int = 1000) -> None:
@@ -47,8 +68,10 @@ class EstimatesPanel(JobPanel):
             "seed": seed(),
             "quantity": dropdown("Estimates of", list(self._truth.params)),
             "size": dropdown("Histogram for", {f"{m}n units".lstrip("1"): m for m in _MULTIPLES}),
+            "keep": Keep(),
         }
-        super().__init__(controls, Canvas(2, height=320), auto=True, views=["quantity", "size"])
+        views = ["quantity", "size", "keep"]
+        super().__init__(controls, Canvas(2, height=320), auto=True, views=views)
 
     def _work(self, values: Values, progress: Any, cancel: Event) -> dict[int, Study]:
         truth, runs = self._truth.replace(values["plan"], **values["params"]), values["runs"]
@@ -66,13 +89,22 @@ class EstimatesPanel(JobPanel):
     def _draw(self, result: dict[int, Study], *axes: Axes) -> None:
         quantity = self.controls["quantity"].value
         estimate_boxes(result.values(), quantity, ax=axes[0])
-        estimate_histogram(result[min(result) * self.controls["size"].value], quantity, ax=axes[1])
+        estimate_histogram(self._chosen(result), quantity, ax=axes[1])
+        if kept := self.controls["keep"].beside(result, self.controls, self._views):
+            add_kept_histogram(axes[1], self._chosen(result), self._chosen(kept.result), quantity)
+
+    def _chosen(self, result: dict[int, Study]) -> Study:
+        return result[min(result) * self.controls["size"].value]
 
     def _describe(self, result: dict[int, Study]) -> Iterator[Parts]:
         quantity, rows = self.controls["quantity"].value, {}
-        for n, study in result.items():
+        kept = self.controls["keep"].beside(result, self.controls, self._views)
+        studies = {f"n = {n:,}": study for n, study in result.items()}
+        if kept:
+            studies |= {f"Kept, n = {n:,}": study for n, study in kept.result.items()}
+        for name, study in studies.items():
             row = study.estimates.set_index("quantity").loc[quantity]
-            rows[f"n = {n:,}"] = {
+            rows[name] = {
                 "true": row["true"],
                 "mean": f"{row['mean']:.4g}",
                 "bias": f"{row['bias']:.2g}",
@@ -84,4 +116,8 @@ class EstimatesPanel(JobPanel):
             "MSE is the mean squared error, and RAB the size of the bias over the true value. "
             "Tests with no estimate are left out."
         )
-        yield f"Estimates of {quantity}", pd.DataFrame.from_dict(rows, orient="index"), [note]
+        yield (
+            f"Estimates of {quantity}",
+            pd.DataFrame.from_dict(rows, orient="index"),
+            [*about(kept), note],
+        )

@@ -38,6 +38,7 @@ from ...plots.marks import short
 from ...studies.simulation import simulation_study
 from ..base import (
     Canvas,
+    Handle,
     Panel,
     Parameters,
     Slider,
@@ -56,9 +57,9 @@ _MOST_SIMULATED = 4_000_000
 
 
 class CountsPanel(Panel):
-    """Move a model and its plan, and see the joint law of the failures in its two steps.
+    """Move a model and its plan, and see the joint distribution of the failures in two steps.
 
-    The ``result`` is the `Model` that the controls describe.
+    The counts are multinomial, and are shown given A: a failure in each step.
 
     Parameters
     ----------
@@ -67,6 +68,25 @@ class CountsPanel(Panel):
         in `ModelPanel`.
     n
         The number of units, up to 1,000,000.
+
+    Attributes
+    ----------
+    result
+        The `Model` that the controls describe.
+    controls
+        Each parameter by its name; ``change1``, ... and ``end``; ``n``.
+
+    See Also
+    --------
+    EstimatorPanel : The distribution of the estimates that the counts give.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.CountsPanel(n=10)
+    >>> panel.controls["end"].value = 15
+    >>> panel.result.plan.end_time
+    15.0
     """
 
     def __init__(self, model: Model | None = None, *, n: int = 20) -> None:
@@ -104,8 +124,7 @@ class _Laws(NamedTuple):
 class EstimatorPanel(Panel):
     """See the exact distribution of an estimated mean beside a simulation and the normal curve.
 
-    ``result.exact`` is the result of `exact_distribution`, and ``result.simulated`` has the
-    simulated estimates, a column for each step. Large tests get fewer simulated runs, or none.
+    Large tests get fewer simulated runs, or none.
 
     Parameters
     ----------
@@ -113,6 +132,25 @@ class EstimatorPanel(Panel):
         Where the controls start, as `exact_distribution` takes it. By default as in `ModelPanel`.
     n
         The number of units, up to 1,000,000.
+
+    Attributes
+    ----------
+    result
+        ``result.exact`` is what `exact_distribution` returns, and ``result.simulated`` has the
+        simulated estimates, a column for each step.
+    controls
+        Each parameter by its name; ``n``, ``step``, ``seed``.
+
+    See Also
+    --------
+    ExactLimitPanel : The confidence limits that this distribution gives.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.EstimatorPanel(n=10)
+    >>> list(panel.result.simulated)
+    ['theta1', 'theta2']
     """
 
     def __init__(self, model: Model | None = None, *, n: int = 20) -> None:
@@ -173,8 +211,8 @@ class _Trial(NamedTuple):
 class ExactLimitPanel(Panel):
     """Slide a supposed mean until the observed estimate is in its tail: that is the exact limit.
 
-    ``result.tail`` is the chance of an estimate above the observed one if the step's mean were
-    ``result.mean``, and ``result.interval`` is the exact interval.
+    At the lower limit the chance of an estimate above the observed one is (1 - level) / 2, and at
+    the upper limit it is (1 + level) / 2. The mean can be dragged along the curve.
 
     Parameters
     ----------
@@ -183,6 +221,26 @@ class ExactLimitPanel(Panel):
         By default the example of Arefi and Razmkhah.
     step
         Whose mean to slide, counted from 1.
+
+    Attributes
+    ----------
+    result
+        ``result.tail`` is that chance if the step's mean were ``result.mean``, and
+        ``result.interval`` is the exact interval.
+    controls
+        ``mean``, ``level``, ``lower``, ``upper``.
+
+    See Also
+    --------
+    IntervalsPanel : The exact interval beside the others.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.ExactLimitPanel()
+    >>> panel.controls["lower"].click()
+    >>> round(panel.result.tail, 3)
+    0.025
     """
 
     def __init__(
@@ -228,6 +286,9 @@ class ExactLimitPanel(Panel):
         exact_tail(sample, family, result.mean, step=step, ax=left)
         level = result.interval.level
         tail_curve(sample, family, step=step, level=level, mean=result.mean, ax=right)
+
+    def _handles(self, result: _Trial) -> Iterator[Handle]:
+        yield Handle("Supposed mean", self.controls["mean"], result.tail, axes=1)
 
     def _describe(self, result: _Trial) -> Iterator[Parts | Shown]:
         (low, high), unit = result.interval, result.interval.unit

@@ -47,12 +47,33 @@ def _table(result: Fit, quantity: QuantityLike, found: dict[str, Interval], *mor
 class WaldPanel(Panel):
     """See the Wald interval as a cut through a parabola that stands in for the log-likelihood.
 
-    The ``result`` maps "wald", "wald-expected" and "profile" to their intervals.
+    The Wald limits are the estimate, give or take z standard errors. They lie where the parabola is
+    z**2 / 2 below its top, and the profile limits where the log-likelihood itself is.
 
     Parameters
     ----------
-    sample, family, relation, quantities
-        As in `IntervalsPanel`.
+    sample, family, relation
+        As in `fit`. By default the example of Arefi and Razmkhah.
+    quantities
+        What can be chosen. By default the parameters.
+
+    Attributes
+    ----------
+    result
+        The intervals, under "wald", "wald-expected" and "profile".
+    controls
+        ``quantity``, ``percent``.
+
+    See Also
+    --------
+    IntervalsPanel : Every method on one plot.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.WaldPanel()
+    >>> panel.result["wald"].level
+    0.95
     """
 
     def __init__(
@@ -130,9 +151,7 @@ class _SamplePanel(JobPanel):
 class IntervalsPanel(_SamplePanel):
     """Compare the intervals of every method that applies to a sample, on one plot.
 
-    The work runs in the background; `wait` returns the panel once it is done. Then
-    ``result.intervals`` has a row for each quantity, method and level, ``result.resamples`` holds
-    the bootstrap estimates, and ``result.fit`` is the fit.
+    The work runs in the background; `wait` returns the panel once it is done.
 
     Parameters
     ----------
@@ -142,6 +161,25 @@ class IntervalsPanel(_SamplePanel):
         What can be chosen. By default the parameters.
     resamples
         How many to start with; at least 200.
+
+    Attributes
+    ----------
+    result
+        ``result.intervals`` has a row for each quantity, method and level, ``result.resamples``
+        holds the bootstrap estimates, and ``result.fit`` is the fit.
+    controls
+        ``quantity``, ``level``, ``resamples``, ``seed``, ``run``, ``cancel``.
+
+    See Also
+    --------
+    StudyPanel : How often each method holds the truth.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.IntervalsPanel(resamples=200).wait()
+    >>> "exact" in set(panel.result.intervals["method"])
+    True
     """
 
     _methods, _height = COMPARED, 360
@@ -156,7 +194,36 @@ class IntervalsPanel(_SamplePanel):
 class BootstrapPanel(_SamplePanel):
     """See the histogram of a parametric bootstrap, and the interval that each rule makes of it.
 
-    The arguments and the ``result`` are those of `IntervalsPanel`.
+    The test is simulated many times from its own fit, and each resample is fitted again. The work
+    runs in the background; `wait` returns the panel once it is done.
+
+    Parameters
+    ----------
+    sample, family, relation
+        As in `fit`. By default the example of Arefi and Razmkhah.
+    quantities
+        What can be chosen. By default the parameters.
+    resamples
+        How many to start with; at least 200.
+
+    Attributes
+    ----------
+    result
+        ``result.intervals`` has a row for each quantity, method and level, ``result.resamples``
+        holds the bootstrap estimates, and ``result.fit`` is the fit.
+    controls
+        ``quantity``, ``level``, ``method``, ``resamples``, ``seed``, ``run``, ``cancel``.
+
+    See Also
+    --------
+    IntervalsPanel : Every method on one plot.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.BootstrapPanel(resamples=200).wait()
+    >>> len(panel.result.resamples)
+    200
     """
 
     _methods, _height = [name for name, each in METHODS.items() if each.bootstraps], 330

@@ -17,7 +17,7 @@ from ...plots import marks
 from ...plots.analysis.curves import cdf
 from ...plots.lessons.lifetimes import ageing, exposure, inversion
 from ...studies.inversion import from_uniforms
-from ..base import Canvas, Panel, Parameters, Slider, Values, model_controls, seed
+from ..base import Canvas, Handle, Panel, Parameters, Slider, Values, model_controls, seed
 
 #: The first setting of the simulation by Varghese and Vaidyanathan.
 LINDLEY = Model("lindley", Plan([1], end_time=1.4), theta1=0.5, theta2=0.9)
@@ -27,7 +27,7 @@ _MOST_LINES = 200
 class AgeingPanel(Panel):
     """Move a life's parameters, and compare it with the exponential life of the same mean.
 
-    The panel's ``result`` is the `Model` at constant stress that the controls describe.
+    The exponential's hazard is constant, so the gap between the two hazards is the ageing.
 
     Parameters
     ----------
@@ -35,6 +35,25 @@ class AgeingPanel(Panel):
         Where the controls start; any continuous family. By default, Lindley with theta 0.5.
     step
         The step, counted from 1, at whose stress the units are held.
+
+    Attributes
+    ----------
+    result
+        The `Model` at constant stress that the controls describe.
+    controls
+        Each parameter by its name.
+
+    See Also
+    --------
+    ExposurePanel : What happens when the stress changes.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.AgeingPanel()
+    >>> panel.controls["theta1"].value = 2
+    >>> panel.result.params["theta1"]
+    2.0
     """
 
     def __init__(self, model: Model | None = None, *, step: int = 1) -> None:
@@ -62,13 +81,33 @@ class AgeingPanel(Panel):
 class ExposurePanel(Panel):
     """See cumulative exposure join the steps' curves, and the equivalent age at each change.
 
-    The panel's ``result`` is the `Model` that the controls describe.
+    At the first change time t, the equivalent age s solves F2(s) = F1(t). The times can be dragged
+    on the right-hand picture.
 
     Parameters
     ----------
     model
         Where the controls start; any family and plan. By default, Lindley lives with theta 0.5
         and 1.5, a change at 2 and an end at 4.
+
+    Attributes
+    ----------
+    result
+        The `Model` that the controls describe.
+    controls
+        Each parameter by its name; ``change1``, ... and ``end``.
+
+    See Also
+    --------
+    ModelPanel : The density and the hazard too.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.ExposurePanel()
+    >>> panel.controls["theta2"].value = 0.5
+    >>> round(float(panel.result.equivalent_ages[1]), 6)  # no change of stress at all
+    2.0
     """
 
     def __init__(self, model: Model | None = None) -> None:
@@ -81,6 +120,9 @@ class ExposurePanel(Panel):
     def _draw(self, result: Model, *axes: Axes) -> None:
         marks.title(exposure(result, ax=axes[0]), "Each stress on its own")
         marks.title(cdf(result, ax=axes[1]), "The thick pieces, joined")
+
+    def _handles(self, result: Model) -> Iterator[Handle]:
+        yield from self._inputs["plan"].handles(1)
 
     def _describe(self, result: Model) -> Iterator[Parts]:
         plan = result.plan
@@ -95,8 +137,8 @@ class ExposurePanel(Panel):
 class InversionPanel(Panel):
     """Simulate one test by turning uniform numbers into failure times.
 
-    The numbers depend on the seed alone, so that moving the model shows its effect on the same
-    units. The panel's ``result`` is the simulated `Sample`.
+    A unit with the number u fails when the cdf reaches u. The numbers depend on the seed alone, so
+    that moving the model, or dragging its times, shows the effect on the same units.
 
     Parameters
     ----------
@@ -105,6 +147,24 @@ class InversionPanel(Panel):
         failure. By default, Lindley lives with theta 0.5 and 0.9, a change at 1 and an end at 1.4.
     n
         The number of units, at most 200.
+
+    Attributes
+    ----------
+    result
+        The simulated `Sample`.
+    controls
+        Each parameter by its name; ``change1``, ... and ``end``; ``n``, ``seed``.
+
+    See Also
+    --------
+    EstimatesPanel : The estimates from many such tests.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.InversionPanel(n=10)
+    >>> panel.result.n
+    10
     """
 
     def __init__(self, model: Model | None = None, *, n: int = 25) -> None:
@@ -122,6 +182,9 @@ class InversionPanel(Panel):
 
     def _draw(self, result: Sample, *axes: Axes) -> None:
         inversion(self._moved_model, self._uniforms, ax=axes[0])
+
+    def _handles(self, result: Sample) -> Iterator[Handle]:
+        yield from self._inputs["plan"].handles(0)
 
     def _describe(self, result: Sample) -> Iterator[Parts]:
         expected = self._moved_model.expected_failures(result.n)

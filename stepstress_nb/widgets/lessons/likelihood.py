@@ -28,22 +28,39 @@ from ...plots.lessons.likelihood import (
     newton_progress,
     ratio_curve,
 )
-from ..base import Canvas, Group, Panel, Parameters, Slider, Values, button, level
+from ..base import Canvas, Group, Handle, Panel, Parameters, Slider, Values, button, level
 from . import choices
 
 _MOST_ROWS = 12
 
 
 class LikelihoodPanel(Panel):
-    """Move a trial point over the likelihood surface, and see how its curve meets the data.
-
-    The ``result`` is the `Model` at the trial point.
+    """Drag a trial point over the likelihood surface, and see how its curve meets the data.
 
     Parameters
     ----------
     sample, family, relation
         As in `fit`, for a model of two parameters. By default the example of Arefi and Razmkhah.
         Of several samples, the first is drawn beside the curve.
+
+    Attributes
+    ----------
+    result
+        The `Model` at the trial point.
+    controls
+        Each parameter by its name; ``best``.
+
+    See Also
+    --------
+    NewtonPanel : How the maximum is found.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.LikelihoodPanel(ss.load_dataset("solar_lighting"), "lindley")
+    >>> panel.controls["best"].click()
+    >>> round(panel.result.params["theta1"], 4)
+    0.2684
     """
 
     def __init__(
@@ -82,6 +99,9 @@ class LikelihoodPanel(Panel):
         marks.title(left, "The log-likelihood")
         marks.title(right, "The trial model and the data")
 
+    def _handles(self, result: Model) -> Iterator[Handle]:
+        yield Handle("Trial", *(self.controls[name] for name in result.params))
+
     def _describe(self, result: Model) -> Iterator[Parts]:
         best = self._fit
         with np.errstate(all="ignore"):
@@ -96,7 +116,8 @@ class LikelihoodPanel(Panel):
 class RatioTestPanel(Panel):
     """Slide the ratio of one step's parameter to the one before, and see the test of it.
 
-    The ``result`` is that of `ratio_test`.
+    The statistic is twice the log-likelihood that is lost by imposing the ratio. Its point can be
+    dragged along the curve.
 
     Parameters
     ----------
@@ -105,6 +126,24 @@ class RatioTestPanel(Panel):
         two parameters also gets its likelihood surface, with the hypothesis as a line across it.
     ratio
         Where the slider starts. By default, near the best ratio.
+
+    Attributes
+    ----------
+    result
+        What `ratio_test` returns.
+    controls
+        ``ratio``, ``level``.
+
+    See Also
+    --------
+    LikelihoodPanel : Any point of the surface.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.RatioTestPanel(ratio=0.01)
+    >>> bool(panel.result.pvalue < 0.05)
+    True
     """
 
     def __init__(
@@ -133,6 +172,10 @@ class RatioTestPanel(Panel):
             marks.title(axes[0], "The log-likelihood")
         ratio_curve(*data, ratio=ratio, level=self.controls["level"].value, ax=axes[-1])
 
+    def _handles(self, result: HypothesisTest) -> Iterator[Handle]:
+        curve = 1 if len(self._free.params) == 2 else 0
+        yield Handle("Ratio", self.controls["ratio"], result.statistic, axes=curve)
+
     def _describe(self, result: HypothesisTest) -> Iterator[Parts]:
         free, alpha = self._free, 1 - self.controls["level"].value
         tied = tied_fit(free, self.controls["ratio"].value)
@@ -149,8 +192,8 @@ class RatioTestPanel(Panel):
 class NewtonPanel(Panel):
     """Move the starting point, and watch Newton's method climb the log-likelihood.
 
-    A model with two parameters also gets a map of the path. The panel's ``result`` is what
-    `newton_path` returns.
+    Each step heads for the top of the parabola that has the log-likelihood's slope and curvature. A
+    model with two parameters also gets a map of the path, on which the start can be dragged.
 
     Parameters
     ----------
@@ -158,6 +201,24 @@ class NewtonPanel(Panel):
         As in `fit`. By default, Lindley lives for the solar lighting devices.
     start
         Where the sliders start, by parameter. By default, some way from the maximum.
+
+    Attributes
+    ----------
+    result
+        What `newton_path` returns.
+    controls
+        Each parameter by its name.
+
+    See Also
+    --------
+    LikelihoodPanel : Climb by hand.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.NewtonPanel(start={"theta1": 1, "theta2": 1})
+    >>> round(float(panel.result["theta1"].iloc[-1]), 4)
+    0.2684
     """
 
     def __init__(
@@ -192,6 +253,10 @@ class NewtonPanel(Panel):
                 samples, model.family, relation=model.relation, path=result, ax=axes[0]
             )
         newton_progress(self._fit, result, ax=axes[-1])
+
+    def _handles(self, result: pd.DataFrame) -> Iterator[Handle]:
+        if len(self.controls) == 2:
+            yield Handle("Start", *self.controls.values())
 
     def _describe(self, result: pd.DataFrame) -> Iterator[Parts]:
         table = result.rename(columns={"loglik": "log-likelihood"})

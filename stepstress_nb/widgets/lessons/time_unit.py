@@ -17,14 +17,14 @@ from ...models.about import continuous_families
 from ...plots import style
 from ...plots.analysis.record import fitted_curve
 from ...plots.lessons.time_unit import draw_lives
-from ..base import Canvas, Panel, Slider, Values, dropdown
+from ..base import Canvas, Handle, Panel, Slider, Values, dropdown
 
 
 class TimeUnitPanel(Panel):
     """Count a sample's times in a larger or smaller unit, and see whether the fit changes.
 
-    Lives and log-likelihoods are converted back, so that they can be compared. The panel's
-    ``result`` is the `Fit` in the new unit.
+    Lives and log-likelihoods are converted back, so that they can be compared. Only the Lindley fit
+    changes, since its one parameter sets both the scale and the shape.
 
     Parameters
     ----------
@@ -34,6 +34,24 @@ class TimeUnitPanel(Panel):
         The continuous family to start with.
     size
         The size of the new unit in the sample's own: 0.01 turns hundreds of hours into hours.
+
+    Attributes
+    ----------
+    result
+        The `Fit` in the new unit.
+    controls
+        ``size``, ``family``, ``step``.
+
+    See Also
+    --------
+    AgeingPanel : How the Lindley shape follows its parameter.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.TimeUnitPanel(size=1)
+    >>> round(panel.result.params["theta1"], 4)
+    0.2684
     """
 
     def __init__(
@@ -69,6 +87,10 @@ class TimeUnitPanel(Panel):
         fitted_curve(self._own[family].fit, ax=right)
         times = np.union1d(np.linspace(*right.get_xlim(), 200), self._sample.plan.change_times)
         right.plot(times, new.sf(times), "--", color=style.VERMILION, label="Fit in the new unit")
+
+    def _handles(self, result: Fit) -> Iterator[Handle]:
+        size, step = self.controls["size"], self.controls["step"].value
+        yield Handle("New unit", size, Refit(result, size.value).mean_lives()[step - 1])
 
     def _describe(self, result: Fit) -> Iterator[Parts]:
         step = self.controls["step"].value
