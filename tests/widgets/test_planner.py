@@ -3,7 +3,7 @@ import pytest
 
 import stepstress_nb as ss
 from tests.support.histories import four_steps
-from tests.support.panels import drive
+from tests.support.panels import drive, pull
 
 
 def test_the_sliders_are_the_lives_of_the_plan_that_is_optimised():
@@ -123,3 +123,9 @@ def test_an_error_off_the_scale_is_marked_with_its_value():
     assert [text.get_text() for text in ax.texts] == [f"{own:.3g}, off the scale"]
     (ring,) = [line for line in ax.lines if line.get_label() == "Your plan"]
     assert np.isnan(ring.get_ydata()).all()
+
+
+def test_the_change_can_be_dragged():
+    panel = ss.widgets.Planner()
+    pull(panel, "Your change time", 700, 0.5)
+    assert panel.result.given.plan.change_times == (700,)

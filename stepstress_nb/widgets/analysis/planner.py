@@ -18,7 +18,7 @@ from ...planning.choices import Choices, against, comparison, has_factor
 from ...planning.guesses import Known, as_guess, with_values
 from ...planning.optimal import OptimalPlan, optimal_plan
 from ...plots.analysis.planning import plan_precision, plan_risk
-from ..base import Canvas, Group, Panel, PlanTimes, Slider, Values, button, dropdown
+from ..base import Canvas, Group, Handle, Panel, PlanTimes, Slider, Values, button, dropdown
 
 _FACTORS = {f"Within a factor of {factor:g}": factor for factor in (1.2, 1.5, 2.0, 3.0, 5.0, 10.0)}
 _KNOWN = "known_"
@@ -105,6 +105,10 @@ class Planner(Panel):
         super().__init__(controls, Canvas(2, height=310), views=["change", "factor"])
 
     @property
+    def _shown(self) -> int:
+        return self.controls["change"].value if "change" in self.controls else 1
+
+    @property
     def _factor(self) -> float | None:
         return None if self.controls["factor"].disabled else self.controls["factor"].value
 
@@ -135,9 +139,12 @@ class Planner(Panel):
         return best
 
     def _draw(self, result: OptimalPlan, *axes: Axes) -> None:
-        change = self.controls["change"].value if "change" in self.controls else 1
-        plan_precision(result, change=change, factor=self._factor, ax=axes[0])
-        plan_risk(result, change=change, ax=axes[1])
+        plan_precision(result, change=self._shown, factor=self._factor, ax=axes[0])
+        plan_risk(result, change=self._shown, ax=axes[1])
+
+    def _handles(self, result: OptimalPlan) -> Iterator[Handle]:
+        for axes in 0, 1:
+            yield Handle("Your change time", self.controls[f"change{self._shown}"], axes=axes)
 
     def _describe(self, result: OptimalPlan) -> Iterator[Parts]:
         yield comparison(result, self._factor)
