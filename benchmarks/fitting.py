@@ -38,7 +38,7 @@ def _bootstrap() -> Row:
     return Row(work, plain / ours, at_least=100, detail=f"{plain:.2f} s / {ours * 1e3:.1f} ms")
 
 
-def _weibull_sample(n):
+def weibull_sample(n):
     plan = SOLAR.plan.replace(stresses=[0, 1], stress_unit=None, use_stress=None)
     return ss.Model("weibull", plan, scale1=7.6, scale2=0.66, shape=1.2).simulate(n, rng=0)
 
@@ -48,7 +48,7 @@ def _weibull_fit(sample):
 
 
 def _against_surpyval(n) -> Row:
-    sample = _weibull_sample(n)
+    sample = weibull_sample(n)
     rows, fitter = peer.intervals(sample), peer.fitter("weibull")
     theirs, ours = in_turns(
         lambda: fitter.fit_tvc(**rows).covariance(), _weibull_fit(sample), turns=5, repeats=6
@@ -58,7 +58,7 @@ def _against_surpyval(n) -> Row:
 
 
 def _scaling() -> Row:
-    small, large = in_turns(*(_weibull_fit(_weibull_sample(n)) for n in (10**5, 10**6)), turns=3)
+    small, large = in_turns(*(_weibull_fit(weibull_sample(n)) for n in (10**5, 10**6)), turns=3)
     detail = f"{large * 1e3:.0f} / {small * 1e3:.0f} ms"
     return Row("Weibull fit: 1,000,000 units / 100,000", large / small, at_most=12, detail=detail)
 

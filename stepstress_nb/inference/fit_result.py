@@ -27,6 +27,7 @@ from ..models.quantities import reliability
 from ..models.structure import Structure
 from ..models.target import Target
 from . import notes
+from .diagnostics import rivals
 from .intervals import methods
 from .intervals.base import Limits, Method, Tails, standard_error
 from .intervals.bootstrap import require_enough
@@ -95,8 +96,13 @@ class Fit(Shown):
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        """What to keep in mind about every number from this fit."""
-        return tuple(notes.fit_notes(self._estimates, self._tested))
+        """What to keep in mind about every number from this fit.
+
+        It warns if the acceleration is not established and, given a `use_stress`, if families or
+        damage rules that fit as well put B10 there more than a factor of three apart.
+        """
+        ask = rivals.worth_asking(self._estimates, self._data)
+        return (*self._own_notes, *(rivals.disagreement(self._rivals) if ask else ()))
 
     def estimate(self, quantity: QuantityLike) -> float:
         """The estimate of a parameter, or of a quantity such as ``mean_life(step=1)``."""
@@ -235,6 +241,15 @@ class Fit(Shown):
         return data if as_seen else Observations.of(self.samples)  # type: ignore[return-value]
 
     @cached_property
+    def _own_notes(self) -> list[str]:
+        """Those that need no other model, and so are quick enough to go with every interval."""
+        return notes.fit_notes(self._estimates, self._tested)
+
+    @cached_property
+    def _rivals(self) -> list[Estimates]:
+        return rivals.rival_fits(self._estimates, self._data)
+
+    @cached_property
     def _tested(self) -> Tested:
         return Tested(self._structure, self._data, self._estimates.points[0])
 
@@ -311,7 +326,7 @@ class Fit(Shown):
 
     def _about(self, target: Target) -> str:
         """The notes on the fit, for an interval of life at some stress under a relation."""
-        return " ".join(self.notes) if target.stresses is not None else ""
+        return " ".join(self._own_notes) if target.stresses is not None else ""
 
     def _parts(self) -> Parts:
         _, table, _ = self.model._parts()
@@ -338,6 +353,11 @@ def headline_method(result: Fit, quantity: QuantityLike) -> str:
     if not METHODS["exact"].obstacle(fits.structure, fits.experiment, target):
         return "exact"
     return "calibrated" if few_failures(fits, target) else "profile"
+
+
+def rival_estimates(result: Fit, quantity: QuantityLike) -> pd.DataFrame:
+    """The quantity under each family and damage rule: the table of `rivals.rivals`."""
+    return rivals.rivals(result._rivals, quantity)
 
 
 def require_fit(result: object) -> Fit:

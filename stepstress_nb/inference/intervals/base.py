@@ -13,6 +13,7 @@ from ...models.observations import Observations
 from ...models.scheme import Experiment
 from ...models.structure import Structure
 from ...models.target import Target
+from ...models.thinning import thinned
 from ..exact.scope import why_not_exact
 from ..likelihood.batch_fit import Estimates
 from ..likelihood.information import expected_information, information_given_estimate
@@ -143,6 +144,11 @@ class Limits:
     def covariance(self, expected: bool) -> Floats:
         """From the expected information, or the observed."""
         return self._expected_covariance if expected else self.estimates.covariance
+
+    @cached_property
+    def thinned(self) -> Structure:
+        """The structure to resample on."""
+        return thinned(self.estimates.structure, self.estimates.points[0])
 
     @cached_property
     def _expected_covariance(self) -> Floats:

@@ -189,7 +189,7 @@ def _simulate(
 
     Unless `every` is set, those below 0 are given as 0, which saves their second fit.
     """
-    structure, count = fits.structure, shared.resamples
+    structure, count = shared.thinned, shared.resamples
     sampler, step = Sampler(fits.experiment), chunk_rows(structure, fits.experiment)
     roots, exists = np.empty((len(points), count)), np.empty((len(points), count), dtype=bool)
     for first in range(0, roots.size, step):

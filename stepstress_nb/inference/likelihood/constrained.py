@@ -67,7 +67,6 @@ class _Contour:
                 break
         return np.where(off[:, None], np.nan, points)
 
-    @np.errstate(all="ignore")
     def __call__(self, points: Floats) -> Curve:
         points, uses = self.points(points), self.target.uses
         value, gradient, hessian = self.likelihood(points)

@@ -229,11 +229,13 @@ def _value_of_units(damage: Damage, pieces: Iterator[_Piece]) -> Floats:
 def _terms(ages: Ages, exact: int) -> Floats:
     terms, family = np.empty((6, *ages.age.shape)), ages.family
     for part, of in (
-        (np.s_[:, :exact], family.failure_terms),
-        (np.s_[:, exact:], family.survivor_terms),
+        (slice(exact), family.failure_terms),
+        (slice(exact, None), family.survivor_terms),
     ):
-        if (age := ages.age[part]).size:
-            terms[:, *part] = of(age, ages.form if family.scale_family else ages.form[part])
+        if (age := ages.age[:, part]).size:
+            found = of(age, ages.form if family.scale_family else ages.form[:, part])
+            for row, values in zip(terms[:, :, part], found, strict=True):
+                row[...] = values
     return terms
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ...data.checks import Flags, Floats, Ints
 from .loglik import Curve
@@ -27,6 +28,7 @@ class Maximum(NamedTuple):
     settled: Flags
 
 
+@np.errstate(all="ignore")
 def maximise(
     objective: Objective,
     start: Floats,
@@ -57,17 +59,17 @@ def maximise(
             path.append(points)
         step, proper = _direction(here)
         length = np.abs(step).max(axis=1, initial=0)
-        gain = np.einsum("bp,bp->b", here.gradient, step)
+        gain = np.vecdot(here.gradient, step)
         near = (length < tolerance) & (gain < tolerance)
         settled = near | ((gain < 1e-11) & (length > 1e-2))
-        done = going & (settled | (radius < 1e-10) | (count == most_steps))
+        done = going & (settled | (radius < 1e-10)) if count < most_steps else going
         if done.any():
             at, found = rows[done], near & proper
             result.points[at] = (points + step * found[:, None])[done]
             result.value[at] = (here.value + 0.5 * gain * found)[done]
             result.hessian[at], result.found[at] = here.hessian[done], found[done]
             result.settled[at] = settled[done]
-            going &= ~done
+            going = going & ~done
         left = np.count_nonzero(going)
         if not left:
             break
@@ -81,21 +83,24 @@ def maximise(
         trial = points + step * (going * taken / np.maximum(length, 1e-300))[:, None]
         there = objective(trial)
         better = _finite(there) & (there.value >= here.value - 1e-12 * (10 + np.abs(here.value)))
-        radius = np.where(better, np.maximum(radius, 2 * taken), taken / 4)
-        points, here = np.where(better[:, None], trial, points), _choose(better, there, here)
+        radius = np.maximum(radius, 2 * taken)
+        if not better.all():
+            radius = np.where(better, radius, taken / 4)
+            trial, there = np.where(better[:, None], trial, points), _choose(better, there, here)
+        points, here = trial, there
     return result
 
 
 def _direction(here: Curve) -> tuple[Floats, Flags]:
     """The step, and whether the curvature is that of a proper maximum."""
     inverse = positive_inverse(-here.hessian)
-    proper = np.einsum("bpp->b", inverse) < 1 / _FLAT
+    proper = inverse.trace(axis1=1, axis2=2) < 1 / _FLAT
     if not proper.all():
         curvature, axes = np.linalg.eigh(here.hessian[~proper])
         size = np.abs(curvature)
         size = np.maximum(size, 1e-15 * size.max(axis=1, keepdims=True) + 1e-30)
         inverse[~proper] = axes / size[:, None, :] @ axes.transpose(0, 2, 1)
-    return np.einsum("bpq,bq->bp", inverse, here.gradient), proper
+    return np.vecdot(inverse, here.gradient[:, None]), proper
 
 
 def positive_inverse(matrices: Floats) -> Floats:
@@ -103,6 +108,8 @@ def positive_inverse(matrices: Floats) -> Floats:
 
     LAPACK would raise for the whole batch, and is ten times slower on many tiny matrices.
     """
+    if len(matrices) == 1 and matrices.size:
+        return _one_inverse(matrices[0])[None]
     work = matrices.T.copy()
     floor = 1e-13 * np.abs(np.einsum("ppb->pb", work))
     with np.errstate(all="ignore"):
@@ -115,12 +122,17 @@ def positive_inverse(matrices: Floats) -> Floats:
     return -work.T
 
 
+def _one_inverse(matrix: Floats) -> Floats:
+    root, failed = lapack.dpotrf(matrix)
+    if failed or not (root.diagonal() ** 2 > 1e-13 * matrix.diagonal()).all():
+        return np.full(matrix.shape, np.nan)
+    root = lapack.dtrtri(root)[0]
+    return root @ root.T
+
+
 def _finite(curve: Curve) -> Flags:
-    with np.errstate(all="ignore"):
-        return np.abs(curve.value) + np.abs(curve.hessian).sum(axis=(1, 2)) < 1e100
+    return np.abs(curve.value) + np.abs(curve.hessian).sum(axis=(1, 2)) < 1e100
 
 
 def _choose(first: Flags, one: Curve, other: Curve) -> Curve:
-    if first.all():
-        return one
     return Curve(*(np.where(first, a.T, b.T).T for a, b in zip(one, other, strict=True)))

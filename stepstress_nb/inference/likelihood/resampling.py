@@ -10,6 +10,7 @@ from ...models.observations import Observations
 from ...models.sampling import Sampler
 from ...models.scheme import Experiment
 from ...models.structure import Structure
+from ...models.thinning import thinned
 from ..progress import Watch
 from .batch_fit import Estimates, estimate
 
@@ -42,7 +43,8 @@ def resample(
     estimates: Estimates, count: int, rng: np.random.Generator, measure: Measure, watch: Watch
 ) -> Resamples:
     """`count` resamples that have an estimate, from each of the fitted points."""
-    structure, experiment, size = estimates.structure, estimates.experiment, len(estimates.points)
+    structure = thinned(estimates.structure, estimates.points[0])
+    experiment, size = estimates.experiment, len(estimates.points)
     every_step_counts = structure.free and structure.parameters.scales == structure.conditions
     can_condition = every_step_counts and len(experiment) == 1
     can_condition = can_condition and not experiment.schemes[0].complication

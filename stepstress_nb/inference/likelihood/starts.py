@@ -36,11 +36,8 @@ def judge(likelihood: Likelihood) -> tuple[Flags, Flags]:
 
 def first_guess(likelihood: Likelihood) -> Floats:
     """Weighted least squares on the log of each segment's exponential mean, at a shape of 1."""
-    structure, failures, time = (
-        likelihood.structure,
-        likelihood.totals.failures,
-        likelihood.totals.time,
-    )
+    structure, totals = likelihood.structure, likelihood.totals
+    failures, time = totals.failures, totals.time
     parameters, design = structure.parameters, structure.own.design
     start = np.zeros((len(failures), structure.size))
     # A share of a failure keeps the logs finite.
@@ -94,7 +91,6 @@ class _Slice:
     def take(self, rows: Ints) -> "_Slice":
         return _Slice(self.objective.take(rows), self.base[rows], self.moves)
 
-    @np.errstate(all="ignore")
     def __call__(self, points: Floats) -> Curve:
         value, gradient, hessian = self.objective(self.base + points @ self.moves)
         return Curve(value, gradient @ self.moves.T, self.moves @ hessian @ self.moves.T)
