@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 from scipy.special import chdtrc
 
 from ..data.checks import show
@@ -18,7 +17,7 @@ from .fit_result import Fit
 from .likelihood.batch_fit import condition_totals, estimate
 from .likelihood.loglik import Likelihood
 from .results import HypothesisTest
-from .tested import Tested, confounded
+from .tested import Tested, confounded, unidentified
 
 Samples = Sample | Iterable[Sample]
 
@@ -91,10 +90,7 @@ def fit(
     options: Any = {"interaction": interaction, "fixed": fixed, "damage": damage}
     samples, structure = prepare(sample, family, relation=relation, ratio=ratio, **options)
     data = Observations.of(samples)
-    # Stresses in line can still give a maximum, though one that means nothing.
-    if len(structure.stress_names) > 1 and (
-        why := confounded(structure, Tested(structure, data).reached)
-    ):
+    if why := unidentified(structure, data):
         raise EstimationError(why)
     estimates = estimate(structure, Experiment(samples), data)
     if not estimates.exists[0]:
@@ -209,14 +205,6 @@ def _why_no_estimate(likelihood: Likelihood, data: Observations) -> str:
         )
     if why := confounded(structure, Tested(structure, data).reached):
         return why
-    if {"intercept", family.shape_name, *parameters.names[1:2]} == set(
-        parameters.free
-    ) and _one_ramp_from_zero(structure, data):
-        return (
-            "On one ramp from 0 under the power relation, life has the same distribution for any "
-            "slope and shape with the same shape × (1 - slope), so only that product can be "
-            "estimated. Add a ramp at another rate, or fix the slope or the shape with fixed=."
-        )
     simpler = 'try a family with no shape, such as "exponential", ' * bool(family.shape_name)
     return (
         f"The {family.name} likelihood has no maximum for these data: it keeps rising, or stays "
@@ -238,13 +226,3 @@ def _bayes(structure: Structure, names: list[str]) -> str:
         [f"{key}: Between(low, high)" for key in keys[:4]] + ["..."] * (len(keys) > 4)
     )
     return f"posterior() with what is known of the product: prior={{{priors}}}"
-
-
-def _one_ramp_from_zero(structure: Structure, data: Observations) -> bool:
-    """Whether every unit's stress was one and the same multiple of the time."""
-    if not structure.relation or [each.name for each in structure.relation.each] != ["power"]:
-        return False
-    group, _, time, _ = (np.hstack(each) for each in zip(*data.kinds, strict=True))
-    at = structure.history.find(group, time)
-    rates = structure.history.stresses(at.segment, at.since) / time
-    return bool(np.ptp(rates) < 1e-9 * rates.max())

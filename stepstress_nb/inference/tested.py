@@ -76,6 +76,45 @@ class Tested:
         return history.low if history.flat else (history.low + history.high) / 2
 
 
+def unidentified(structure: Structure, data: Observations) -> str | None:
+    """Why no data from this test could give an estimate, where a search might not notice.
+
+    Stresses in line, or a ridge that is flat but for rounding, can still give a maximum.
+    """
+    several = len(structure.stress_names) > 1
+    if several and (why := confounded(structure, Tested(structure, data).reached)):
+        return why
+    if _one_ramp_from_zero(structure, data):
+        return (
+            "On one ramp from 0 under the power relation, life has the same distribution for any "
+            "slope and shape with the same shape × (1 - slope), so only that product can be "
+            "estimated. Add a ramp at another rate, or fix the slope or the shape with fixed=."
+        )
+    return None
+
+
+def _one_ramp_from_zero(structure: Structure, data: Observations) -> bool:
+    """Whether one stress was the same multiple of the time for every unit, and no other moved."""
+    relation, history, free = structure.relation, structure.history, structure.parameters.free
+    if history.flat or not relation or not {"intercept", structure.family.shape_name} <= set(free):
+        return False
+    if history.low[:, 0].all():
+        return False
+    group, _, time, _ = (np.hstack(each)[0] for each in zip(*data.kinds, strict=True))
+    latest, owner = np.zeros(len(structure.plans)), history.groups.owner
+    np.maximum.at(latest, group, time)
+    met = np.flatnonzero(history.start < latest[owner])
+    since = np.minimum(history.length[met], latest[owner[met]] - history.start[met])
+    low, high, start = history.low[:, met], history.stresses(met, since), history.start[met]
+    steady = ((low == high) & (low == history.low[:, history.groups.first[owner[met]]])).all(axis=1)
+    if np.count_nonzero(~steady) != 1 or not since.all():
+        return False
+    moving = int(steady.argmin())
+    line = high[moving, 0] / since[0] * np.array([start, start + since])
+    straight = np.allclose([low[moving], high[moving]], line, rtol=1e-9, atol=0)
+    return straight and relation.each[moving].reaches_zero and relation.names[moving + 1] in free
+
+
 def confounded(structure: Structure, stresses: Floats) -> str | None:
     """Why the relation's free coefficients cannot all be estimated at these stresses, if so."""
     relation, parameters = structure.relation, structure.parameters

@@ -1,12 +1,13 @@
 """A stress history at quadrature nodes, so that exposure is a sum.
 
 A flat segment has one node. A sloping one is cut into panels with a Gauss-Legendre rule each,
-finely enough for the slopes at hand that the exposure is right to about 1e-11.
+finely enough for the slopes at hand that the exposure is right to about 1e-10.
 """
 
 from dataclasses import dataclass
 from functools import cache
 from math import factorial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import roots_sh_legendre
@@ -18,9 +19,9 @@ from ..data.sizes import MAX_NODE_VALUES
 from .relations import Design, LifeStress
 
 # For each number of nodes, by how much the log of the rate may change across a panel. This is the
-# rule's error term for an exponential, set to 1e-12.
+# rule's error term for an exponential, set to 1e-10.
 _REACH = {
-    q: (1e-12 * (2 * q + 1) * factorial(2 * q) ** 3 / factorial(q) ** 4) ** (0.5 / q)
+    q: (1e-10 * (2 * q + 1) * factorial(2 * q) ** 3 / factorial(q) ** 4) ** (0.5 / q)
     for q in (2, 3, 4, 6, 8, 12, 16)
 }
 # The share of a ramp next to a stress of 0 that is integrated over v = -log(share) instead,
@@ -29,6 +30,29 @@ _TAIL = 2.0**-40
 _TAIL_EDGES = np.array([0, *2.0 ** np.arange(10), 640])
 # Each unit's time costs one more panel, so the rule is chosen as if there were this many units.
 _UNITS = 200
+
+
+class Rule(NamedTuple):
+    """Into how many `panels` to cut each segment of `history`, with so many `nodes` in each."""
+
+    history: History
+    panels: Ints
+    nodes: int
+
+    @classmethod
+    def of(cls, history: History, relation: LifeStress, steepest: float) -> "Rule":
+        """The cheapest for slope coefficients no larger than `steepest`."""
+        history = _graded(history, relation)
+        tails, swing = _tails(history, relation), _swing(history, relation, steepest)
+        swing[tails] = 0
+        rules = (
+            cls(history, np.maximum(np.ceil(swing / reach), 1).astype(np.int64), nodes)
+            for nodes, reach in _REACH.items()
+            if nodes >= 8 or not tails.any()
+        )
+        best = min(rules, key=lambda rule: rule.nodes * (rule.panels.sum() + _UNITS))
+        _require_room((best.nodes + 2) * best.panels.sum(), relation)
+        return best
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +72,8 @@ class Path:
         return cls(history, nodes, history.length[None, None])
 
     @classmethod
-    def sloping(cls, history: History, relation: LifeStress, steepest: float) -> "Path":
-        """For slope coefficients no larger than `steepest`."""
-        history = _graded(history, relation)
-        tails, swing = _tails(history, relation), _swing(history, relation, steepest)
-        swing[tails] = 0
-        plans = {
-            nodes: np.maximum(np.ceil(swing / reach), 1).astype(np.int64)
-            for nodes, reach in _REACH.items()
-            if nodes >= 8 or not tails.any()
-        }
-        nodes = min(plans, key=lambda nodes: nodes * (plans[nodes].sum() + _UNITS))
-        _require_room((nodes + 2) * plans[nodes].sum(), relation)
-        history = history.cut(plans[nodes])
+    def sloping(cls, rule: Rule, relation: LifeStress) -> "Path":
+        history, nodes = rule.history.cut(rule.panels), rule.nodes
         tails = _tails(history, relation)
         copies = np.where(tails, _TAIL_EDGES.size - 1, 1)
         whole, history = history, history.cut(copies, lambda _, even: 0 * even)

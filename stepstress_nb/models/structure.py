@@ -1,5 +1,6 @@
 """Everything about a model but its numbers: a family, plans, a relation and a damage rule."""
 
+import copy
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
@@ -17,15 +18,13 @@ from ..data.stresses import Log, Named, Ramp, Stress, by_name, for_each, in_word
 from .damage import DAMAGE_RULES, CumulativeExposure, Damage, EquivalentAge
 from .families import Family, get_family
 from .parameters import Parameters
-from .quadrature import Path
+from .quadrature import Path, Rule
 from .relations import Design, Interaction, LifeStress, RelationNames
 
 DEFAULT_DAMAGE = CumulativeExposure.name
 
 # Ramps are cut finely enough for slope coefficients up to a power of two in this range.
 _STEEPNESS = 4.0, 256.0
-# A search may stray to steeper slopes than any product has. There, accuracy gives way to memory.
-_STEEPEST_REAL = 16.0
 
 
 class Structure:
@@ -72,7 +71,18 @@ class Structure:
         lives = 0 if self.relation else self.conditions
         self.parameters = Parameters(self.family, self.relation, lives, self.ratio, fixed)
         self.names, self.size = self.parameters.names, self.parameters.size
-        self.own = Course(self, self.history, self.plans)
+        self._known: dict[str, Any] = {}
+
+    @property
+    def own(self) -> "Course":
+        """Made anew each time, since a cycle of references would keep a long log in memory."""
+        return Course(self, self.history, self.plans, self._known)
+
+    def on(self, history: History) -> "Structure":
+        """The same coordinates, with a stand-in for the groups' history."""
+        other = copy.copy(self)
+        other.history, other._known = history, {}
+        return other
 
     @property
     def options(self) -> dict[str, Any]:
@@ -124,7 +134,7 @@ class Structure:
             self.relation.check(history.outline(), bool(plan._motion))
         else:
             self.conditions_in(plan)
-        return Course(self, history, [plan])
+        return Course(self, history, [plan], {})
 
     def checked_stress(self, stress: Stress) -> Any:
         """In the form of this structure's own stresses."""
@@ -234,13 +244,20 @@ class Structure:
 class Course:
     """A history in the terms of one structure: that of its own groups, or a mission."""
 
-    def __init__(self, structure: Structure, history: History, plans: Sequence[Plan]) -> None:
-        self.structure, self.history, self.plans = structure, history, plans
-        self._paths: dict[float, Path] = {}
+    def __init__(
+        self, structure: Structure, history: History, plans: Sequence[Plan], known: dict[Any, Any]
+    ) -> None:
+        """`known` keeps what has been worked out: the design, and a path for each steepness."""
+        self.structure, self.history, self.plans, self._known = structure, history, plans, known
 
-    @cached_property
+    @property
     def design(self) -> Design:
         """At the middle of each segment."""
+        if "design" not in self._known:
+            self._known["design"] = self._design()
+        return self._known["design"]
+
+    def _design(self) -> Design:
         structure, history = self.structure, self.history
         if structure.relation:
             middle = history.low if history.flat else (history.low + history.high) / 2
@@ -269,22 +286,33 @@ class Course:
             return structure.rule(structure.family, self.path(coefficients), coefficients)
 
     def _path(self, steepest: float) -> Path:
-        if (path := self._paths.get(steepest)) is not None:
+        if (path := self._known.get(steepest)) is not None:
             return path
-        # A long log has room for only one rule at a time.
-        self._paths = {key: old for key, old in self._paths.items() if old.weights.size < 10**5}
         if self.history.flat:
             path = Path.flat(self.history, self.design)
         else:
-            assert self.structure.relation
-            try:
-                path = Path.sloping(self.history, self.structure.relation, steepest)
-            except DataError:
-                if steepest <= _STEEPEST_REAL:
-                    raise
-                path = self._path(steepest / 2)
-        self._paths = self._paths | {steepest: path}
+            path = self._sloping(steepest)
+        self._known[steepest] = path
         return path
+
+    def _sloping(self, steepest: float) -> Path:
+        assert self.structure.relation
+        large = {
+            k: p for k, p in self._known.copy().items() if k != "design" and p.weights.size > 10**5
+        }
+        # A long log has room for one rule, and a finer one serves for gentler slopes too.
+        if finer := [path for key, path in large.items() if key > steepest]:
+            return finer[0]
+        try:
+            rule = Rule.of(self.history, self.structure.relation, steepest)
+        except DataError:
+            # Beyond a factor of 3,000 in life across a long and noisy log, accuracy gives way.
+            if steepest <= _STEEPNESS[0]:
+                raise
+            return self._path(steepest / 2)
+        while large:
+            self._known.pop(large.popitem()[0], None)
+        return Path.sloping(rule, self.structure.relation)
 
 
 def named_structure(

@@ -2,17 +2,15 @@
 
 How estimates scatter depends on how long the units spend at each stress in each part of the
 test, and hardly on the order of the stresses within a small part. So the log is cut into parts,
-each part's readings are sorted by their rate of damage, and like ones merge into a level step.
+each part's readings are sorted by their rate of damage, and like ones merge into a flat step.
 """
-
-import copy
 
 import numpy as np
 
 from ..data.checks import Floats
 from ..data.history import History
 from ..data.ragged import Ragged
-from .structure import Course, Structure
+from .structure import Structure
 
 _PARTS, _STEPS_IN_PART = 50, 20
 _LONGEST = 2 * _PARTS * _STEPS_IN_PART
@@ -29,11 +27,11 @@ def thinned(structure: Structure, point: Floats) -> Structure:
         own = history.length[at], history.step[at], history.low[:, at], history.high[:, at]
         groups.append(_thin(structure, point, *own) if at.size > _LONGEST else own)
     length, step, low, high = map(np.hstack, zip(*groups, strict=True))
-    layout, short = Ragged(np.array([each[0].size for each in groups])), copy.copy(structure)
+    layout = Ragged(np.array([each[0].size for each in groups]))
     high = low if np.array_equal(low, high) else high
-    short.history = History(layout, layout.before(length), length, step, low, high, history.period)
-    short.own = Course(short, short.history, structure.plans)
-    return short
+    return structure.on(
+        History(layout, layout.before(length), length, step, low, high, history.period)
+    )
 
 
 def _thin(
@@ -57,5 +55,5 @@ def _thin(
     )
     off = np.abs(damage[order] / length[order] - means)
     kept = np.append(order[np.lexsort((off, place.astype(np.intp)))[firsts]], -1)
-    level = stresses[:, kept]
-    return np.append(lengths, 0), step[kept], level, level
+    flat = stresses[:, kept]
+    return np.append(lengths, 0), step[kept], flat, flat

@@ -92,3 +92,12 @@ def test_glass_capacitors():
     assert_fit(plain, [13.407017, -0.02890466, -0.00591082, 1 / 0.3638092], -244.242343)
     physical = ss.fit(groups, "weibull", relation={"temperature": "arrhenius", "voltage": "power"})
     assert_fit(physical, [1.922291, 0.535706, -1.623338, 2.813758], -243.628474)
+
+
+def test_the_same_holds_for_a_ramp_in_pieces_or_beside_a_steady_stress():
+    times = voltage_ramps()[0].times
+    pieces = ss.Plan([17], 30, [ss.Ramp(0, 17), ss.Ramp(17, 30)])
+    beside = [ss.Plan([], 30, {"volts": [ss.Ramp(0, 30)], "load": [load]}) for load in (1, 2)]
+    for plans in [pieces], beside:
+        with pytest.raises(ss.EstimationError, match="one ramp from 0"):
+            ss.fit([ss.Sample(times, plan, n=8) for plan in plans], "weibull", relation="power")

@@ -1,6 +1,7 @@
 """What the other families and damage rules make of the same data."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -88,7 +89,8 @@ def _others(own: Structure) -> Iterator[Structure]:
         ages = FAMILIES[name].shape_name or not FAMILIES[name].scale_family
         for rule in DAMAGE_RULES if changes and ages else [own.rule.name]:
             if (name, rule) != (own.family.name, own.rule.name):
+                options: dict[str, Any] = own.options | {"damage": rule}
                 try:
-                    yield Structure(name, own.plans, **own.options | {"damage": rule})
+                    yield Structure(name, own.plans, **options)
                 except DataError:  # the rule does not cover this history
                     continue

@@ -98,6 +98,8 @@ def estimate(
     )
     if near is None:
         try_other_slopes(likelihood, likelihood, start, sparse & possible, climb)
+    if not structure.history.flat:  # the error of quadrature can put a slight bend in a ridge
+        climb.found[:] &= positive_inverse(-climb.hessian).trace(axis1=1, axis2=2) < 1e6
     if structure.family.discrete and structure.ratio and structure.size:
         certain = climb.settled & ~climb.found & (climb.points[:, 0] < -np.log(15))
         climb.points[certain], climb.found[certain] = BOUND, True
