@@ -89,7 +89,7 @@ def test_the_best_model_with_a_profile_limit_s_value_has_the_chi_square_drop(qua
         params = {"slope": x[0], "shape": np.exp(x[1])}
 
         def miss(intercept):
-            return np.log(HEATED.replace(intercept=intercept, **params).value(quantity) / value)
+            return HEATED.replace(intercept=intercept, **params).value(quantity) / value - 1
 
         near = intercept - 30 * (x[0] - slope)
         params["intercept"] = optimize.brentq(miss, near - 4, near + 4, xtol=1e-9)

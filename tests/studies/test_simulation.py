@@ -112,3 +112,48 @@ def test_the_papers_tables_agree_or_differ_for_a_known_reason(name, cells):
     assert (
         0.6 < np.sqrt((((agreeing.computed - agreeing.printed) / agreeing.error) ** 2).mean()) < 1.5
     )
+
+
+def two_ramps():
+    plans = [RAMPS, RAMPS.replace(change_times=[60], end_time=130)]
+    return [HEATED.replace(plan) for plan in plans]
+
+
+def test_a_study_of_several_groups_scatters_as_fits_made_one_by_one():
+    models, rng, options = two_ramps(), np.random.default_rng(0), {"fixed": {"shape": 2}}
+    study = ss.simulation_study(models, [20, 40], quantities="slope", runs=1000, rng=0, **options)
+    plain = [
+        ss.fit(
+            [model.simulate(n, rng) for model, n in zip(models, [20, 40], strict=True)],
+            "weibull",
+            relation="arrhenius",
+            **options,
+        ).params["slope"]
+        for _ in range(150)
+    ]
+    assert stats.ks_2samp(study.run_estimates["slope"], plain).pvalue > 0.01
+    assert study.intervals["coverage"][0] == pytest.approx(0.95, abs=0.025)
+    assert "60 units in 2 groups" in repr(study)
+
+
+def test_groups_that_are_not_of_one_model_are_refused():
+    one, other = two_ramps()
+    with pytest.raises(ss.DataError, match="Model 2 differs"):
+        ss.simulation_study([one, other.replace(shape=3)], 10)
+    with pytest.raises(ss.DataError, match="2 group"):
+        ss.simulation_study([one, other], [10, 10, 10])
+
+
+@pytest.mark.parametrize(("n_jobs", "threads"), [(None, 2), (1, 1)])
+def test_a_study_follows_joblib_s_configuration_unless_told(monkeypatch, n_jobs, threads):
+    seen, together, real = set(), threading.Barrier(threads, timeout=60), simulation.estimate
+
+    def estimate(*arguments):
+        seen.add(threading.get_ident())
+        together.wait()
+        return real(*arguments)
+
+    monkeypatch.setattr(simulation, "estimate", estimate)
+    with joblib.parallel_config(backend="threading", n_jobs=2):
+        ss.simulation_study(HEATED, 10, methods=[], runs=500, rng=0, n_jobs=n_jobs)
+    assert len(seen) == threads
