@@ -1,3 +1,4 @@
+import threading
 from concurrent.futures import CancelledError
 from threading import Event
 
@@ -5,9 +6,12 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import stepstress_nb as ss
 from stepstress_nb.inference import progress
+from stepstress_nb.studies import simulation
+from tests.support.histories import HEATED, RAMPS
 
 GEOMETRIC = ss.Model("geometric", ss.Plan([5], 10), theta1=10, theta2=5)
 LINDLEY = ss.Model("lindley", ss.Plan([1], 1.6), theta1=0.5, theta2=0.9)
