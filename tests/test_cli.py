@@ -13,18 +13,22 @@ import stepstress_nb as ss
 from stepstress_nb.cli import main, servers
 from stepstress_nb.report.page import Report
 from tests.support.browser import serve
-from tests.support.fits import heated
+from tests.support.fits import CYCLED, GLASS, heated, on
 
 SOLAR = ss.load_dataset("solar_lighting")
 PLAN = "--change-times 5 --end-time 6"
 NOTEBOOKS = sorted(path.name for path in (Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 
 
+def stated(out, where):
+    return float(re.search(rf"{where} is estimated at (\S+)", out)[1].replace(",", ""))
+
+
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
     """Run a command in a folder of files. Gives its status, output and errors."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(Report, "figure", lambda *_: None)  # most of a report's time
+    monkeypatch.setattr(Report, "figure", lambda *_, **__: None)  # most of a report's time
     rows = SOLAR.to_frame().assign(failed=SOLAR.failed.astype(int))
     rows.to_csv("solar.csv", index=False)
     SOLAR.to_csv("saved.csv")
@@ -57,7 +61,7 @@ def test_every_way_to_give_the_solar_test_reports_the_reference_estimates(run, g
     status, out, err = run(f"report {given} --family lindley --resamples 20 --method wald-log")
     name = f"{given.split('.')[0]}-report.html"
     assert (status, err, out.splitlines()[-1]) == (0, "", f"Wrote {name}")
-    assert re.search(r"0\.268436.*2\.30698", Path(name).read_text(encoding="utf-8"), re.DOTALL)
+    assert re.search(r">0\.268<.*>2\.31<", Path(name).read_text(encoding="utf-8"), re.DOTALL)
 
 
 def test_one_workbook_with_data_and_plan_gives_the_reference_bound(run):
@@ -68,9 +72,10 @@ def test_one_workbook_with_data_and_plan_gives_the_reference_bound(run):
         pd.DataFrame(steps).to_excel(book, sheet_name="Steps", index=False)
     _, out, _ = run(
         "report test.xlsx --sheet Log --plan-sheet Steps --use-stress 2 --relation power "
-        "--level 0.9 --side lower --reliability-at 100 --resamples 20 --seed 7 -o out.html"
+        "--level 0.9 --side lower --reliability-at 100 --method profile "
+        "--resamples 20 --seed 7 -o out.html"
     )
-    assert "With 90% confidence it is at least 336.247 h." in out
+    assert "With 90% confidence, the B10 life at 2 V is at least 336 h." in out
     text = Path("out.html").read_text(encoding="utf-8")
     assert "reliability at 100 h at 2 V" in text and "seed 7" in text
 
@@ -83,11 +88,55 @@ def test_saved_groups_fit_jointly_at_another_use_stress(run):
     life = ss.fit(samples, "weibull", relation="arrhenius").estimate(
         ss.life_quantile(0.1, stress=-5)
     )
-    assert float(re.search(r"at -5 C is estimated at (\S+)", out)[1]) == pytest.approx(life, 1e-5)
+    assert stated(out, "at -5 °C") == pytest.approx(life, 5e-3)
+
+
+def test_two_stresses_by_flags_give_the_fit_that_python_gives(run):
+    glass = ss.load_dataset("glass_capacitors")
+    ss.write_samples(glass, "glass.csv")
+    status, out, err = run(
+        "report glass.csv --relation temperature=arrhenius --relation voltage=power --interaction "
+        "--use-stress temperature=160 --use-stress voltage=150 --fixed shape=3 --method wald-log "
+        "--resamples 20 --product Glass --author Zelen"
+    )
+    result = ss.fit(glass, "weibull", relation=GLASS, interaction=True, fixed={"shape": 3})
+    life = result.estimate(ss.life_quantile(0.1, stress={"temperature": 160, "voltage": 150}))
+    assert (status, err) == (0, "") and stated(out, "150 V") == pytest.approx(life, 5e-3)
+    assert "<dd>Zelen</dd>" in Path("glass-report.html").read_text(encoding="utf-8")
+
+
+def test_a_repeating_ramp_by_flags_gives_life_on_a_duty_cycle(run):
+    sample = on(CYCLED)
+    sample.to_frame().assign(failed=sample.failed.astype(int)).to_csv("log.csv", index=False)
+    Path("day.csv").write_text("Temperature (C),Duration\n70,8\n25,16\n")
+    _, out, _ = run(
+        "report log.csv --change-times 6 8 16 18 --period 24 --end-time 600 --stress-unit C "
+        "--stresses 90 90:140 140 140:90 90 --relation arrhenius --fixed slope=0.7 "
+        "--duty-cycle day.csv --failure-rate-at 8760 --method wald-log --resamples 20"
+    )
+    day = ss.Plan([8], stresses=[70, 25], period=24)
+    result = ss.fit(sample, "weibull", relation="arrhenius", fixed={"slope": 0.7})
+    life = result.estimate(ss.life_quantile(0.1, plan=day))
+    assert stated(out, "on the duty cycle") == pytest.approx(life, 5e-3)
+
+
+def test_the_damage_rule_reaches_the_fit(run):
+    _, out, _ = run("report saved.csv --damage tampered-rate --method wald-log --resamples 20")
+    life = ss.fit(SOLAR, "weibull", damage="tampered-rate").estimate(ss.life_quantile(0.1, step=1))
+    assert stated(out, "") == pytest.approx(life, 5e-3)
+
+
+def test_no_failure_gives_what_was_demonstrated(run):
+    plan = ss.Plan([], 1000, [125], stress_unit="C", time_unit="h", use_stress=55)
+    ss.Sample([], plan, n=231).to_csv("none.csv")
+    assert run("report none.csv --relation arrhenius --fixed slope=0.7 --level 0.6")[0] == 0
+    assert ">51.1<" in Path("none-report.html").read_text(encoding="utf-8")
+    status, out, _ = run("report none.csv --relation arrhenius")
+    assert status == 0 and "at 125 °C is at least" in out and "--fixed" in out
 
 
 def test_one_cause_counts_only_its_own_failures(run):
-    assert "35 units, 13 failed" in run("report saved.csv --only-cause 1 --resamples 20")[1]
+    assert "and 13 failed" in run("report saved.csv --only-cause 1 --resamples 20")[1]
 
 
 @pytest.mark.parametrize(
@@ -118,6 +167,11 @@ def test_one_cause_counts_only_its_own_failures(run):
         ("saved.csv --method exact", '--method "profile"'),
         ("saved.csv --method percentile --resamples 5", "--resamples 40"),
         ("saved.csv --level 95", "--level must"),
+        ("saved.csv --fixed slope", "a name and a number"),
+        ("saved.csv --relation nice", "arrhenius"),
+        ("saved.csv --use-stress 4,5", "decimal point"),
+        ("saved.csv --interaction", "--relation"),
+        ("saved.csv --logo solar.csv", "PNG"),
         ("saved.csv --colour red", "does not take --colour"),
         ("saved.csv -o nowhere/report.html", "folder that exists"),
     ],

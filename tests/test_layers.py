@@ -56,10 +56,8 @@ def test_an_analysis_loads_neither_matplotlib_nor_ipywidgets():
 
 CORE = ("data", "models", "inference", "studies", "planning")
 NOT_YET_CLEAN = (
-    "cli/reporting.py",
     "plots/analysis/planning.py",
     "plots/analysis/posterior.py",
-    "report/",
     "widgets/analysis/bayes.py",
     "widgets/analysis/planner.py",
     "widgets/workbench/",

@@ -2,19 +2,20 @@
 
 import ast
 import re
+from typing import Any
 
 #: The keywords of the library that the `report` command takes as flags of the same name.
 _KEYWORDS = (
     "change_times end_time stresses stress_unit time_unit use_stress stop_at_failure "
     "inspection_times n time status count cause failed_code sheet decimal encoding relation "
-    "ratio method level resamples start day_first restart"
+    "ratio method level resamples start day_first restart period damage interaction fixed"
 )
 _FLAGS = {word: word.replace("_", "-") for word in _KEYWORDS.split()}
 _FLAGS |= {"failed": "status", "causes": "cause", "rng": "seed"}
 _PLAN_FLAGS = {word: f"plan-{word}" for word in ("stress", "duration", "end", "sheet")}
 
 #: Remedies that only Python can follow, and what stands for each.
-_PHRASES = {
+_PHRASES: dict[str, Any] = {
     r"Give the plan too, as in Plan\(.*?\)": "Give --change-times and --end-time, or a table of "
     "steps as --plan",
     r", or Plan\(\[\]\) at constant stress": ". At constant stress, give --change-times alone",
@@ -22,6 +23,11 @@ _PHRASES = {
     "flags for its columns, or --change-times.",
     r"(?:use|With) read_samples(?: and|,) give": "give",
     r"plan= a table": "--plan a table",
+    r"fixed=\{([^}]*)\}": lambda found: " ".join(
+        f"--fixed '{name}={value.replace('...', 'VALUE')}'"
+        for name, value in re.findall(r"'([^']*)': ([^,]+)", found[1])
+    ),
+    r" or a prior in posterior\(\)": ", or a prior in the Workbench",
     r"Plan\((\w+=)[^)]*\)": r"\1",
     r"(, or use| Use) posterior\(.*": ". A Bayesian analysis, in the Workbench, needs no failure.",
     r" To use another, give read_sample .*": "",

@@ -6,24 +6,32 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ..data.courses import with_plan
 from ..data.errors import WARNING, DataError
 from ..data.files.options import Options
-from ..data.files.plans import plans_of, steps_grid
+from ..data.files.plans import plans_of, read_plan, steps_grid
 from ..data.files.reading import Reading
 from ..data.files.saved import replace_file
 from ..data.files.sources import fetch
 from ..data.plan import Plan
 from ..data.sample import Sample
+from ..data.stresses import Ramp
+from ..data.typed import named_numbers
+from ..inference.confidence import Confidence
+from ..inference.findings import usual_bounds
 from ..inference.fit import fit
+from ..inference.fit_result import Fit
 from ..inference.intervals.methods import METHODS
 from ..inference.life import usual_quantities
+from ..models.damage import DAMAGE_RULES
 from ..models.families import FAMILIES
 from ..models.relations import RELATIONS
+from ..models.structure import DEFAULT_DAMAGE
 from .messages import one_line, with_flags
 
 #: What a flag may add to a saved sample's plan, since it leaves the course of the test alone.
 _LABELS = ("stresses", "stress_unit", "time_unit")
-_SCHEDULE = ("change_times", "end_time", "stop_at_failure", "inspection_times")
+_SCHEDULE = ("change_times", "end_time", "stop_at_failure", "inspection_times", "period")
 _READING: tuple[str, ...] = (
     "n",
     "time",
@@ -50,15 +58,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="CSV, text or a workbook, of one or more groups",
     )
     add("-o", "--output", type=_path, help="default: NAME-report.html in the current folder")
-    add("--title", help="the report's heading")
+
+    add = parser.add_argument_group("the head of the report").add_argument
+    add("--title", help="default: names the file")
+    add("--product", help="what was tested")
+    add("--test-number", metavar="TEXT", help="the lab's own reference")
+    add("--author", metavar="NAME")
+    add("--date", metavar="TEXT", help="default: today")
+    add("--logo", type=_path, metavar="FILE", help="a PNG, JPEG or GIF picture")
 
     add = parser.add_argument_group("the plan, by flags").add_argument
     time: dict[str, Any] = {"type": _number, "metavar": "T"}
-    stress: dict[str, Any] = time | {"metavar": "S"}
     add("--change-times", nargs="*", help="when the stress changes; none if constant", **time)
     add("--end-time", help="when the test stopped", **time)
-    add("--stresses", nargs="+", help="one for each step", **stress)
-    add("--use-stress", help="the stress in normal use, where life is stated", **stress)
+    add("--period", help="the steps repeat after this time", **time)
+    add("--stresses", nargs="+", type=_stress, metavar="S", help="one a step; 85:105 is a ramp")
+    add(
+        "--use-stress",
+        action="append",
+        metavar="S",
+        help="the stress in normal use, where life is stated; for several, NAME=S for each",
+    )
     add("--stress-unit", metavar="UNIT", help="a label; K, C or F for a temperature")
     add("--time-unit", metavar="UNIT", help="a label, such as h")
     add("--stop-at-failure", type=int, metavar="R", help="the test stopped at this failure")
@@ -88,14 +108,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as cp1250")
 
     add = parser.add_argument_group("the analysis").add_argument
-    _choice(add, "--family", FAMILIES, "weibull", "default: weibull")
-    _choice(add, "--relation", RELATIONS, None, "needed to reach a stress that was not tested")
+    _choice(add, "--family", FAMILIES, None, "default: weibull, or with no failure exponential")
+    add(
+        "--relation",
+        action="append",
+        metavar="NAME",
+        help=f"{', '.join(RELATIONS)}; needed to reach a stress that was not tested. For several "
+        "stresses, one for all or STRESS=NAME for each",
+    )
+    add("--interaction", nargs="*", metavar="STRESS", help="of the two stresses, or of two named")
+    add("--fixed", action="append", metavar="NAME=X", help="a known value, such as slope=0.7")
+    _choice(add, "--damage", DAMAGE_RULES, DEFAULT_DAMAGE, f"default: {DEFAULT_DAMAGE}")
     add("--ratio", type=_number, help="instead, a known ratio of each step's parameter to the last")
     add("--only-cause", metavar="CAUSE", help="fit this cause; the others count as withdrawals")
     add("--reliability-at", nargs="+", default=[], help="also state reliability then", **time)
+    add("--failure-rate-at", nargs="+", default=[], help="also state the failure rate then", **time)
+    add("--mission", type=_path, metavar="FILE", help="state life under this table of steps")
+    add("--duty-cycle", type=_path, metavar="FILE", help="the same, for steps that repeat")
     usual = (
-        "default: exact where it exists, else profile. The studentized ones cover poorly, as "
-        "does bootstrap-t with few failures"
+        "default: exact where it exists, else profile, and calibrated for the main answer if "
+        "failures are few. The studentized ones cover poorly, as does bootstrap-t with few failures"
     )
     _choice(add, "--method", METHODS, None, usual)
     add("--level", type=_number, default=0.95, help="default: 0.95")
@@ -106,36 +138,97 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     output = options.output or Path(f"{options.files[0].stem}-report.html")
-    for source in filter(None, [*options.files, options.plan]):
+    tables = options.plan, options.mission, options.duty_cycle
+    for source in filter(None, [*options.files, *tables, options.logo]):
         if output.exists() and source.exists() and os.path.samefile(output, source):
             raise DataError(f"The report would overwrite {str(source)!r}. Give another --output.")
     if output.is_dir() or not output.parent.is_dir():
         raise DataError(f"--output must be a file in a folder that exists, not {str(output)!r}.")
+    model, where = _model(options), _mission(options)
+    options.use_stress = _use_stress(options.use_stress)
     samples = []
     for path in options.files:
         try:
             samples += _samples(path, options)
         except DataError as error:
             raise DataError(f"{path.name!r}: {error}") if options.files[1:] else error from None
-    result = fit(samples, options.family, relation=options.relation, ratio=options.ratio)
+    asked = {"times": options.reliability_at, "rate_times": options.failure_rate_at}
+    subject: Fit | list[Sample] = samples
+    contents: dict[str, Any]
+    if any(each.failed.any() for each in samples):
+        subject = fit(samples, options.family or "weibull", **model)
+        contents = {"quantities": usual_quantities(subject, **where, **asked), **where}
+    else:
+        shaped = {"shape": "weibull", "sigma": "lognormal"}
+        family = next((shaped[n] for n in model["fixed"] or () if n in shaped), "exponential")
+        family = options.family or family
+        contents = {
+            "include": usual_bounds(samples, family, options.level, where, **asked, **model)
+        }
 
     # matplotlib is slow to load, and neither --help nor a refusal should wait for it.
-    from ..inference.confidence import Confidence
+    from ..report.cover import Cover
+    from ..report.description import in_brief
     from ..report.writer import build_report
 
-    report = build_report(
-        result,
-        Confidence(options.method, options.level, options.side, options.resamples, options.seed),
-        quantities=usual_quantities(result, times=options.reliability_at),
-        title=options.title or _title(samples, options.files),
-    )
-    replace_file(output, report.html)
+    title = options.title or _title(samples, options.files)
+    cover = Cover(title, **_given(options, ("product", "test_number", "author", "date", "logo")))
+    limits = options.method, options.level, options.side, options.resamples, options.seed
+    report = build_report(subject, Confidence(*limits), **contents)
+    replace_file(output, report.html(cover))
     said = dict.fromkeys(str(note) for sample in samples for note in sample.notes)
     notes = [with_flags(note) for note in said if not note.startswith(WARNING)]
-    warnings = [f"Warning: {with_flags(warning)}" for warning in report.warnings]
+    lead = dict.fromkeys([in_brief(samples), report.answer])
+    warnings = [f"Warning: {with_flags(warning)}" for warning in report.notes]
     encoding = sys.stdout.encoding or "utf-8"
-    for line in (*notes, *report.lead, *warnings, f"Wrote {output}"):
+    for line in (*notes, *lead, *warnings, f"Wrote {output}"):
         print(one_line(line).encode(encoding, "replace").decode(encoding))
+
+
+def _model(options: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `fit`."""
+    relation: Any = None
+    if given := [each for text in options.relation or () for each in text.split(",")]:
+        pairs = [each.rpartition("=") for each in given]
+        relation = {name.strip(): law.strip() for name, _, law in pairs}
+        if "" in relation and len(relation) > 1:
+            raise DataError("Give one --relation for all stresses, or name the stress in each.")
+        relation = relation.get("", relation)
+    return {
+        "relation": relation,
+        "ratio": options.ratio,
+        "interaction": None if options.interaction is None else options.interaction or True,
+        "fixed": named_numbers(", ".join(options.fixed or ()), "--fixed") or None,
+        "damage": options.damage,
+    }
+
+
+def _use_stress(given: list[str] | None) -> float | dict[str, float] | None:
+    if given and not any("=" in each for each in given):
+        try:
+            return float(given[-1])
+        except ValueError:
+            raise DataError(
+                f"--use-stress must be a number with a decimal point, not {given[-1]!r}."
+            ) from None
+    return named_numbers(", ".join(given), "--use-stress") if given else None
+
+
+def _mission(options: argparse.Namespace) -> dict[str, Any]:
+    """The `plan` of the quantities, if there is one."""
+    if options.mission and options.duty_cycle:
+        raise DataError("Give either --mission or --duty-cycle.")
+    if not (path := options.mission or options.duty_cycle):
+        return {}
+    try:
+        plan = read_plan(path, **_given(options, ("decimal", "encoding")))
+    except DataError as error:
+        raise DataError(f"In {path.name!r}: {error}") from None
+    if options.duty_cycle and not plan.period:
+        if plan.end_time is None:
+            raise DataError(f"In {path.name!r}: give the last step its length, to end the cycle.")
+        plan = plan.replace(period=plan.end_time, end_time=None)
+    return {"plan": plan}
 
 
 def _samples(path: Path, options: argparse.Namespace) -> list[Sample]:
@@ -167,7 +260,7 @@ def _relabelled(sample: Sample, given: dict[str, Any]) -> Sample:
     for name in _SCHEDULE:
         if getattr(changed, name) != getattr(sample.plan, name):
             raise DataError(f"The file holds its own plan, which differs. Leave out {name}.")
-    return sample._with(plan=changed)
+    return with_plan(sample, changed)
 
 
 def _title(samples: list[Sample], files: list[Path]) -> str | None:
@@ -202,6 +295,14 @@ def _number(text: str) -> float:
             f"{text!r} is not a number. Write a decimal point, put spaces between numbers, and "
             "put FILE before the flags"
         ) from None
+
+
+def _stress(text: str) -> float | Ramp:
+    start, ramp, end = text.partition(":")
+    try:
+        return Ramp(_number(start), _number(end)) if ramp else _number(text)
+    except DataError as error:
+        raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
 
 
 def _seed(text: str) -> int:

@@ -7,7 +7,7 @@ stays, and no sentence is lost.
 
 import re
 
-from .wording import counted, degrees, number
+from .wording import counted, degrees
 
 #: Functions and keywords, where their names alone would not be clear.
 _WORDS = {
@@ -33,6 +33,8 @@ _WORDS = {
     "stress": "a stress",
     "step": "a step",
     "period": "a period",
+    "columns": "a column's role",
+    "decimal": "the decimal mark",
     "prior": "a prior",
 }
 #: Keywords that name a choice: method="profile" is "the profile method".
@@ -49,10 +51,10 @@ _CODE = re.compile(
     rf"|\b(?P<choice>{'|'.join(_CHOICES)})=(?P<names>{_QUOTED}(?:(?:,| or) {_QUOTED})*)"
     rf"|\b(?P<keyword>[a-z_]+)=(?P<value>{_VALUE})?"
     rf"|(?P<count>\d[\d,]*) (?P<noun>(?:[a-z]+ )?[a-z]+)\(s\)"
-    rf"|\b(?P<call>[A-Za-z_][\w.]*)\((?P<inside>{_NESTED})\)(?:\.\w+)?"
+    rf"|\b(?P<call>[A-Za-z_][\w.]*)\((?P<inside>{_NESTED})\)(?:\.\w+(?:\({_NESTED}\))?)*"
     rf"|(?P<mapping>{_MAPPING})"
     rf"|(?<![\w/\\.-])(?P<name>(?:[A-Z][a-z]+\.)?[a-z]+(?:_\w+)+)\b(?![/\\]|\.\w)"
-    rf"|(?<![\w.,-])(?P<long>\d+\.\d{{4,}})(?![\w.]\w)"
+    rf"|\b(?P<eponym>arrhenius|eyring|weibull|lindley)\b"
 )
 
 
@@ -70,9 +72,11 @@ def plain(message: str) -> str:
     def reword(found: re.Match[str]) -> str:
         text = _reword(found)
         before = message[: found.start()].rstrip()
-        if re.search(r"\b(?:an?|the|its|plan's)(?: later| earlier)?$", before, re.IGNORECASE):
+        if re.search(
+            r"\b(?:an?|the|its|plan's)(?: later| earlier| right)?$", before, re.IGNORECASE
+        ):
             return re.sub(r"^(?:an?|the) ", "", text)
-        opens = before.endswith(".") and not found["count"] and text != found[0]
+        opens = before[-1:] in ("", ".") and not found["count"] and text != found[0]
         return text[:1].upper() + text[1:] if opens else text
 
     return degrees(_CODE.sub(reword, message))
@@ -91,8 +95,8 @@ def _reword(found: re.Match[str]) -> str:
         return _call(found)
     if found["mapping"]:
         return _mapping(found["mapping"])
-    if found["long"]:
-        return number(float(found["long"]), 4)
+    if found["eponym"]:
+        return found["eponym"].capitalize()
     return _spelt(found["name"]) if found["name"] else found[0]
 
 
@@ -102,6 +106,8 @@ def _call(found: re.Match[str]) -> str:
         return f"{name}s"
     if name in ("log", "exp", "ln", "P", "S", "F", "R"):  # mathematics
         return found[0]
+    if name == "Between" and "," in inside:
+        return "between " + inside.replace(",", " and", 1)
     if name == "Plan" and (keywords := re.findall(r"(\w+)=", inside)):
         return "the plan's " + " and ".join(each.replace("_", " ") for each in keywords)
     return _spelt(name)
@@ -110,9 +116,15 @@ def _call(found: re.Match[str]) -> str:
 def _setting(keyword: str, value: str) -> str:
     if value.startswith("{") and keyword == "fixed":
         return f"a known value for {_mapping(value)}"
+    if value.startswith("{") and keyword == "columns":
+        return re.sub(rf"({_QUOTED}): ({_QUOTED})", r"\1 the role \2", value.strip("{}"))
+    if (keyword, value) == ("failed", "False"):
+        return "the status of a survivor"
     words = _WORDS.get(keyword, "the " + keyword.replace("_", " "))
     if value in ("", "..."):
         return words
+    if keyword in ("resamples", "draws", "runs"):
+        return f"{value} {keyword}"
     if value in ("False", "None"):
         return f"no {keyword.replace('_', ' ')}"
     value = _mapping(value) if value.startswith("{") else value.strip("[]()")
@@ -120,8 +132,8 @@ def _setting(keyword: str, value: str) -> str:
 
 
 def _mapping(text: str) -> str:
-    pairs = re.findall(rf"({_QUOTED}): (\[[^\]]*\]|[^,}}]*)", text)
-    said = [f"{_spelt(name[1:-1])} {value.strip('[].')}".strip() for name, value in pairs]
+    pairs = re.findall(rf"({_QUOTED}): ((?:\[[^\]]*\]|\({_NESTED}\)|[^,}}])*)", text)
+    said = [f"{_spelt(name[1:-1])} {plain(value).strip('[].')}".strip() for name, value in pairs]
     return " and ".join(said)
 
 

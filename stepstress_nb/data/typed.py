@@ -21,8 +21,8 @@ def named_numbers(text: str, box: str) -> dict[str, float]:
     while rest:
         if not (pair := _PAIR.match(rest)):
             raise DataError(
-                f"{box}: {rest!r} is not a name and a number. Write them as in slope 0.7, with a "
-                "decimal point and no unit."
+                f"{box}: {rest!r} is not a name and a number. Write each with a decimal point and "
+                "no unit, as in slope 0.7."
             )
         if pair[1] in found:
             raise DataError(f"{box}: {pair[1]!r} is given twice. Keep one.")

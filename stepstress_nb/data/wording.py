@@ -9,6 +9,9 @@ import re
 from .display import significant
 
 _DEGREES = re.compile(r"(?:(?<=\d )|(?<=\[)|^)([CF])(?![\w-])(?=$|[\],.;:)]| [a-z(])")
+_LONG = re.compile(
+    r"(?<!\w)'[^']*'|(?<![\w.,])(\d{5,}(?:\.\d+)?|(?=(?:\.?\d){6})\d+\.\d+)(?![\w,]\w)"
+)
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -37,20 +40,17 @@ def deserved(estimate: float, low: float, high: float, *, chance: bool = False) 
     >>> deserved(0.999871, 0.99214, 0.9999983, chance=True)
     ['0.99987', '0.9921', '0.9999983']
     """
-    gaps = [abs(limit - estimate) for limit in (low, high)]
-    gap = min((each for each in gaps if 0 < each < math.inf), default=math.inf)
+    values = estimate, low, high
 
     def digits(value: float) -> int:
-        finest = min(gap / 4, (1 - value) / 10) if chance and value == estimate else gap / 4
-        if chance and value != estimate:
-            finest = min(abs(value - estimate) / 4 or math.inf, (1 - value) / 10)
-        if not (0 < finest < math.inf and 0 < abs(value) < math.inf):
+        gaps = [abs(other - value) / 4 for other in values] + [(1 - value) / 10] * chance
+        finest = min((gap for gap in gaps if 0 < gap < math.inf), default=0)
+        if not (finest and 0 < abs(value) < math.inf):
             return 3
-        return min(
-            max(math.floor(math.log10(abs(value))) - math.floor(math.log10(finest)) + 1, 3), 12
-        )
+        places = math.floor(math.log10(abs(value))) - math.floor(math.log10(finest)) + 1
+        return min(max(places, 3), 12)
 
-    return [number(value, digits(value)) for value in (estimate, low, high)]
+    return [number(value, digits(value)) for value in values]
 
 
 def symbol(unit: str | None) -> str:
@@ -80,6 +80,15 @@ def degrees(text: str) -> str:
     ('B10 life at 40 °C', 'stress [°F]')
     """
     return _DEGREES.sub(r"°\1", text)
+
+
+def rounded(text: str) -> str:
+    """A note of the core, with its long numbers cut to four digits. Quoted text stays.
+
+    >>> rounded("It must be 28495855 h, or 51.0864 FIT, in the column '123456'.")
+    "It must be 28,500,000 h, or 51.09 FIT, in the column '123456'."
+    """
+    return _LONG.sub(lambda found: number(float(found[1]), 4) if found[1] else found[0], text)
 
 
 def capital(text: str) -> str:

@@ -246,6 +246,11 @@ class Assessment:
         return {name: value for name, value in vars(self).items() if name != "_criterion"}
 
 
+def sections_of(assessment: Assessment) -> list[Parts]:
+    """The tables with which it prints."""
+    return assessment._sections()
+
+
 def assess_plan(
     guess: Model | Fit,
     criterion: Quantities = "D",

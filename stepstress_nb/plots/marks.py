@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from ..data import checks
 from ..data.checks import Floats
+from ..data.wording import degrees
 from ..inference.intervals.methods import METHODS
 from . import style
 
@@ -38,6 +39,7 @@ def quantity_label(name: str, unit: str | None = None) -> str:
     """An axis label in which theta1 is set as in the formulas."""
     if found := re.fullmatch(r"theta(\d+)", name):
         return style.label(rf"$\theta_{{{found[1]}}}$", unit)
+    name = degrees(name)
     return style.label(style.literal(name[:1].upper() + name[1:] if " " in name else name), unit)
 
 

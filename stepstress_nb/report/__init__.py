@@ -1,5 +1,6 @@
-"""The HTML report of a fit.
+"""The HTML report.
 
-`writer` checks the options, `sections` computes and words each part, and `page` holds the parts
-and turns them into one file.
+`writer` checks the options and puts the parts together: `sections` for a fit, `extras` for priors,
+demonstrations and plans, and `description` for the data. `answers` words the numbers. `page` holds
+the parts, and turns them into one file under a `cover`, which can change at no cost.
 """

@@ -1,167 +1,210 @@
-"""The sections that need no statistics: the test, the assumptions, the rows and the versions."""
+"""The sections that need no statistics: the test, its units, and the appendices."""
 
-import datetime
 import platform
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
 from importlib.metadata import version
+from typing import Any
+
+from matplotlib.axes import Axes
 
 from .._version import __version__
-from ..data.checks import show
-from ..data.display import titled
+from ..data.courses import group_names, last_time, motion, readings, stress_names, withdrawn
+from ..data.display import parts_of, titled
+from ..data.errors import WARNING
+from ..data.files.samples import write_samples
+from ..data.plain import plain
 from ..data.sample import Sample
+from ..data.wording import amount, capital, counted, number
 from ..inference.confidence import Confidence
+from ..inference.findings import failures_by_cause
 from ..inference.fit_result import Fit
-from ..inference.intervals.methods import METHODS
+from ..models.about import Modelled, title_of
 from ..plots.analysis.record import fitted_curve, stress_profile
+from .answers import shown
 from .page import Report
 
-_MOST_LISTED = 1000
+_MOST_LISTED = 3000
 _MOST_ATTACHED = 50_000
-_MOST_CAUSES = 20
+_MOST_NAMED = 20
+_MOST_GROUPS_IN_FULL = 12
+# What was recorded is printed as it was recorded.
+_recorded = partial(number, digits=10)
 
 
-def the_test(report: Report, fit: Fit) -> None:
-    report.heading("Data and plan")
-    for number, sample in enumerate(fit.samples, 1):
-        title, table, notes = sample._parts()
-        # How the file was read gets a heading of its own.
-        report.table(
-            _group(fit, number) + title, table, [note for note in notes if note not in sample.notes]
-        )
-        if (inspections := sample.plan.inspection_times) and len(inspections) <= _MOST_LISTED:
-            report.text(f"Inspections were at {', '.join(map(show, inspections))}.")
-        if withdrawn := sample.counts[sample._withdrawn].sum():
-            report.text(f"{withdrawn} unit(s) left while the test went on, without failing.")
-        if len(causes := _causes(sample)) > 1:
-            common = causes.most_common(_MOST_CAUSES)
-            counted = "; ".join(f"{cause}: {count} failed" for cause, count in common)
-            report.text(f"By cause, {counted}{'; and others' * (len(causes) > len(common))}.")
-        elif causes:
-            report.text(f"Only failures of the cause {next(iter(causes))} are counted.")
-        report.warn(*sample._warnings)
-        # The groups of one file share their notes.
-        if sample.notes and all(sample.notes != other.notes for other in fit.samples[number:]):
-            report.heading("How the data were read", 3)
-            report.items(map(str, sample.notes))
-        if sample.simulated:
-            report.warn("The data are simulated.")
-    with report.part("The stress profile"):
-        report.figure(
-            "stress_profile",
-            lambda ax: stress_profile(fit.samples, ax=ax),
-            "The stress through the test. A larger dot stands for several failures.",
-        )
-    with report.part("The fitted curve"):
-        report.figure(
-            "fitted_curve",
-            lambda ax: fitted_curve(fit, ax=ax),
-            "The fit beside the Kaplan-Meier estimate, which assumes no family.",
-        )
-
-
-def assumptions(report: Report, fit: Fit) -> None:
-    structure, plans = fit._structure, [sample.plan for sample in fit.samples]
-    family = structure.family
-    shared = f", with the same {family.shape_name} at every stress" if family.shape_name else ""
-    said = [
-        "The units are alike, fail independently, and represent those in use.",
-        f"At a constant stress, life follows the {family.name.capitalize()} distribution{shared}.",
-    ]
-    if any(plan.steps > 1 for plan in plans):
-        said.append(
-            "Cumulative exposure: a unit's remaining life depends on the damage done so far and "
-            "on the present stress, not on how the damage came about. A change does no harm of "
-            "its own, and a failure at a change time belongs to the step that ends there."
-        )
-    if structure.relation:
-        said.append(
-            f"Life follows the {structure.relation.name} relation, and the units fail in the "
-            "same ways, at every stress from that in use to the highest tested."
-        )
-    elif structure.ratio:
-        said.append(f"Each step's parameter is {show(structure.ratio)} times the one before.")
-    elif structure.conditions > 1:
-        said.append("Each tested stress has a life of its own, and no other stress is described.")
-    if not all(sample.failed.all() for sample in fit.samples):
-        said.append(
-            "Units that left the test working were no nearer failure than those that stayed."
-        )
-    if any(plan.inspection_times for plan in plans):
-        said.append("A failure found at an inspection happened at some time since the one before.")
-    if any(len(_causes(sample)) > 1 for sample in fit.samples):
-        said.append("Failures of every cause count alike, and share one distribution.")
-    elif any(sample.causes for sample in fit.samples):
-        said.append("All failures have one cause. Any other causes act independently of it.")
-    report.heading("Assumptions")
-    report.items(said)
-    report.text(
-        "Every limit in this report allows for sampling error alone, not for a wrong model."
+def in_brief(samples: Sequence[Sample]) -> str:
+    """The test in a sentence."""
+    units, failures = sum(s.n for s in samples), int(sum(s.failures.sum() for s in samples))
+    names, unit = group_names(samples), samples[0].plan.time_unit
+    words = (
+        f"{counted(units, 'unit')} ran for up to {amount(max(map(last_time, samples)), unit, 4)}"
     )
+    if len(samples) > 1:
+        listed = "; ".join(names) if len(names) <= 4 else f"from {names[0]} to {names[-1]}"
+        words += f", in {len(samples):,} groups ({listed})"
+    else:
+        plan = samples[0].plan
+        if motion(plan) or plan.steps > 1:
+            words += f", under {motion(plan) or counted(plan.steps, 'step')}"
+            words += f" ({names[0]})" * bool(plan.stresses)
+        elif plan.stresses:
+            words += f" at {names[0]}"
+    return f"{words}, and {f'{failures:,}' if failures else 'none'} failed."
 
 
-def settings(report: Report, confidence: Confidence) -> None:
-    method = METHODS.get(confidence.method or "")
-    packages = ("numpy", "scipy", "pandas", "matplotlib")
-    report.heading("Settings and versions")
-    report.items(
-        [
-            f"Interval method: {method.name}, {method.description}."
-            if method
-            else "Interval method: exact where it exists, and otherwise profile likelihood.",
-            f"Level {show(confidence.level)}, side {confidence.side}, "
-            f"{confidence.resamples} resamples, seed {confidence.rng}.",
-            f"Written on {datetime.date.today().isoformat()} by "
-            f"stepstress_nb {__version__}, with Python {platform.python_version()}, "
-            f"{', '.join(f'{name} {version(name)}' for name in packages)}.",
-        ]
-    )
+def model_words(subject: Modelled) -> str:
+    """Such as "Weibull life with the Arrhenius relation"."""
+    return plain(title_of(subject, "life"))
 
 
-def rows(report: Report, fit: Fit) -> None:
-    report.heading("The recorded times")
-    for number, sample in enumerate(fit.samples, 1):
-        report.heading(f"{_group(fit, number)}{titled('Time', sample.plan.time_unit)} and state", 3)
-        size = sample.times.size
-        if size <= _MOST_LISTED:
-            report.rows(_listed(sample))
-        else:
-            report.text(
-                f"The {size:,} rows, from {show(sample.times[0])} to {show(sample.times[-1])}, "
-                "are too many to print. The table of steps and the plots cover all of them."
+def the_test(report: Report, samples: Sequence[Sample], fit: Fit | None) -> None:
+    report.heading("The test")
+    names, unit = group_names(samples), samples[0].plan.time_unit
+    if len(samples) > 1:
+        rows = (
+            [
+                str(j),
+                s.name or "",
+                name,
+                f"{s.n:,}",
+                f"{s.failures.sum():,}",
+                _recorded(last_time(s)),
+            ]
+            for j, (name, s) in enumerate(zip(names, samples, strict=True), 1)
+        )
+        if len({each.name for each in samples}) == 1 or len(samples) > _MOST_GROUPS_IN_FULL:
+            rows = ([row[0], "", *row[2:]] for row in rows)
+        headings = ["group", "name", "stress", "units", "failed", titled("until", unit)]
+        report.table("", headings, rows, long=len(samples) > 2 * _MOST_GROUPS_IN_FULL)
+    for j, sample in enumerate(samples if len(samples) <= _MOST_GROUPS_IN_FULL else (), 1):
+        if len(samples) == 1 or sample.plan.steps > 1:
+            shown(report, (f"Group {j}" * (len(samples) > 1), parts_of(sample)[1], ()), 10)
+    if said := " ".join(_circumstances(samples)):
+        report.text(said)
+    for source in dict.fromkeys(each.source for each in samples if each.source):
+        report.text(f"Source: {source}")
+    report.warn(*(str(n).removeprefix(WARNING) for n in _notes(samples) if n.startswith(WARNING)))
+    if any(each.simulated for each in samples):
+        report.warn("The data are simulated.")
+
+    tall = 4 < len(samples) <= _MOST_GROUPS_IN_FULL
+    stresses = stress_names(samples[0].plan) or [""]
+    # The table of groups says all there is to say of several constant stresses.
+    varied = any(each.plan.steps > 1 or motion(each.plan) for each in samples)
+    for j, name in enumerate(stresses if varied or len(stresses) == 1 else ()):
+        with report.part("The stress profile"):
+            report.figure(
+                "stress_profile" + f"_{j + 1}" * bool(j),
+                partial(_profile, samples, name or None),
+                "The stress through the test. A larger dot stands for several failures.",
+                tall=tall,
             )
-        if size <= _MOST_ATTACHED:
-            name = f"group{number}.csv" if len(fit.samples) > 1 else "sample.csv"
-            report.attach(name, sample.to_csv() or "")
+    if fit:
+        with report.part("The fitted curve"):
+            report.figure(
+                "fitted_curve",
+                lambda ax: fitted_curve(fit, ax=ax),
+                "The fit beside the estimate that assumes no family.",
+                tall=tall,
+            )
 
 
-def _listed(sample: Sample) -> Iterator[str]:
-    """Rows that are alike are listed once, with all their serial numbers."""
-    serials: dict[object, list[str]] = defaultdict(list)
-    own = sample._own_intervals
-    for alike, serial in zip(sample._alike(), sample.serials or (), strict=False):
-        serials[alike] += [serial] if serial else []
-    for alike, count in sample._tally().items():
-        time, failed, after, entered, cause = alike
-        parts = [
-            f"{time:.10g}: {count} {'failed' if failed else 'working'}",
-            own and after < time and f"after {after:.10g}",
-            entered and f"entered at {entered:.10g}",
-            cause is not None and f"cause {cause}",
-            serials[alike] and f"serial {' '.join(serials[alike])}",
+def units(report: Report, samples: Sequence[Sample]) -> None:
+    report.heading("The units")
+    size = sum(each.times.size for each in samples)
+    if size <= _MOST_LISTED:
+        time = titled("time", samples[0].plan.time_unit)
+        headings = ["group", "serial", time, "state", "units", "entered", "cause"]
+        rows = [
+            [str(j) * (len(samples) > 1), *row]
+            for j, sample in enumerate(samples, 1)
+            for row in _rows(sample)
         ]
-        yield ", ".join(map(str, filter(None, parts)))
+        if all(row[4] == "1" for row in rows):
+            rows = [[*row[:4], "", *row[5:]] for row in rows]
+        report.table("", headings, rows, long=len(rows) > 10)
+    else:
+        report.text(
+            f"The {size:,} rows are too many to print. The tables and plots cover them all."
+        )
+    if size + sum(readings(each.plan) for each in samples) <= _MOST_ATTACHED:
+        name = "samples.csv" if len(samples) > 1 else "sample.csv"
+        report.attach(name, write_samples(samples) or "")
 
 
-def _group(fit: Fit, number: int) -> str:
-    return f"Group {number}. " if len(fit.samples) > 1 else ""
+def appendices(report: Report, samples: Sequence[Sample], confidence: Confidence | None) -> None:
+    if said := [note for note in _notes(samples) if not note.startswith(WARNING)]:
+        report.heading("Appendix: how the data were read")
+        report.items(map(plain, said))
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "pandas"))
+    said = [
+        f"Written by stepstress-nb {__version__}, with Python {platform.python_version()}, "
+        f"{packages}."
+    ]
+    if confidence:
+        said.insert(
+            0,
+            f"Simulations have {confidence.resamples:,} resamples, from the seed {confidence.rng}.",
+        )
+    report.heading("Appendix: settings and versions")
+    report.items(said)
 
 
-def _causes(sample: Sample) -> Counter[str]:
-    tally: Counter[str] = Counter()
-    for cause, failed, count in zip(
-        sample.causes or (), sample.failed, sample.counts, strict=False
+def _profile(samples: Sequence[Sample], name: str | None, ax: Axes | None) -> Axes:
+    return stress_profile(samples, stress_name=name, ax=ax)
+
+
+def _notes(samples: Sequence[Sample]) -> list[str]:
+    """The groups of one file share their notes."""
+    return list(dict.fromkeys(str(note) for sample in samples for note in sample.notes))
+
+
+def _circumstances(samples: Sequence[Sample]) -> Iterator[str]:
+    plans, unit = [each.plan for each in samples], samples[0].plan.time_unit
+    some = "" if len(samples) == 1 else "In a group, "
+    for what, values in (
+        ("the steps repeat every", {amount(p.period, unit, 10) for p in plans if p.period}),
+        ("the test stops at failure number", {str(p.stop_at_failure or "") for p in plans} - {""}),
     ):
-        if failed:
-            tally["not recorded" if cause is None else str(cause)] += int(count)
-    return tally
+        if values:
+            yield capital(f"{some}{what} {' or '.join(sorted(values)[:_MOST_NAMED])}.")
+    if looks := sorted({time for plan in plans for time in plan.inspection_times or ()}):
+        listed = "; ".join(map(_recorded, looks))
+        if len(looks) > _MOST_NAMED:
+            listed = f"{len(looks):,} times, from {_recorded(looks[0])} to {_recorded(looks[-1])}"
+        yield f"Inspections were at {amount(listed, unit)}."
+    for what, rows in (
+        ("left while the test went on, without failing", withdrawn),
+        ("failed at a time that is known only to an interval", lambda s: s.after < s.times),
+        ("entered late", lambda s: s.entered > 0),
+    ):
+        if count := int(sum(each.counts[rows(each)].sum() for each in samples)):
+            yield f"{counted(count, 'unit')} {what}."
+    if len(causes := failures_by_cause(samples)) > 1:
+        common = causes.most_common(_MOST_NAMED)
+        listed = "; ".join(f"{cause}, {count:,} failed" for cause, count in common)
+        yield f"By cause: {listed}{'; and others' * (len(causes) > len(common))}."
+    elif causes:
+        yield f"Only failures of the cause {next(iter(causes))} are counted."
+
+
+def _rows(sample: Sample) -> Iterator[list[str]]:
+    """Rows that are alike, and have no serial number, are listed once."""
+    blank = [None] * sample.times.size
+    numbers = (
+        each.tolist() for each in (sample.times, sample.failed, sample.after, sample.entered)
+    )
+    tally: Counter[tuple[Any, ...]] = Counter()
+    rows = zip(sample.serials or blank, *numbers, sample.causes or blank, strict=True)
+    for row, count in zip(rows, sample.counts.tolist(), strict=True):
+        tally[row] += count
+    for (serial, time, failed, after, entered, cause), count in tally.items():
+        yield [
+            serial or "",
+            f"{_recorded(after)} to " * (after < time) + _recorded(time),
+            "failed" if failed else "working",
+            f"{count:,}",
+            _recorded(entered) if entered else "",
+            "" if cause is None else str(cause),
+        ]

@@ -1,109 +1,214 @@
 """Check the options of a report, put its sections together, and write it."""
 
+import datetime
 import os
+from collections.abc import Callable, Sequence
+from functools import partial
 from numbers import Integral
 from pathlib import Path
+from typing import Any
 
 from ..data import checks
 from ..data.checks import Seed
+from ..data.courses import motion
 from ..data.errors import DataError
 from ..data.files.saved import replace_file
-from ..data.sizes import MAX_RESAMPLES
+from ..data.plan import Plan
+from ..data.sample import Sample
+from ..data.stresses import Stress
+from ..inference.bayes.result import Posterior
 from ..inference.confidence import Confidence
+from ..inference.findings import usual_bounds
+from ..inference.fit import Samples, as_samples
 from ..inference.fit_result import Fit, require_fit
-from ..inference.intervals import methods
-from ..inference.intervals.bootstrap import require_enough
-from ..inference.life import life_at, use_place, usual_quantities
+from ..inference.intervals.methods import tails
+from ..inference.life import Where, life_at, use_place, usual_quantities
 from ..inference.progress import Progress, Watch
-from ..models.binding import Quantities, as_list, bind_all
+from ..inference.results import Interval
+from ..models.about import by_label
+from ..models.binding import Quantities, as_list
+from . import description, extras, sections
+from .cover import Cover
+from .extras import Included
 from .page import Report
-from .sections import SECTIONS, Analysis
+
+_ASSUMED = (
+    "With no failure and no known values, this is for a constant failure rate at the tested "
+    "stress. Life at another stress, or with wear-out, needs a life-stress relation and known "
+    "values for its slopes and for the shape, with fixed=."
+)
 
 
 def write_report(
-    fit: Fit,
+    fit: Fit | Posterior | Samples,
     path: str | os.PathLike[str],
     *,
     quantities: Quantities | None = None,
     step: int | None = None,
-    stress: float | None = None,
+    stress: Stress | None = None,
+    plan: Plan | None = None,
     method: str | None = None,
     level: float = 0.95,
     side: str = "both",
     resamples: int = 1000,
     rng: Seed = 0,
+    include: Included | Sequence[Included] = (),
     title: str | None = None,
+    product: str | None = None,
+    test_number: str | int | None = None,
+    author: str | None = None,
+    date: str | datetime.date | None = None,
+    logo: bytes | str | os.PathLike[str] | None = None,
 ) -> Path:
-    """Write one self-contained HTML file about a fit, and return its path.
+    """Write one self-contained HTML file about a test, for print or to send on.
 
-    It holds the data, plan, assumptions, estimates, life in use, model checks, plots, warnings
-    and versions. It runs no script and fetches nothing. A part that cannot be computed says why.
+    The first page can be read alone: the answer, the warnings, what the answer rests on, and how
+    it varies over the models that fit. Then come the lives, the model's equation, the checks and
+    the data. It runs no script and fetches nothing. A part that cannot be computed says why.
 
     Parameters
     ----------
     fit
-        A fit.
+        A fit or a posterior. For a test with too few failures for a fit, the sample or samples,
+        with what they demonstrate in `include`; with no failure and no `include`, the report
+        bounds exponential life at the tested stress.
     path
         Where to write. A failed write leaves an existing file as it was.
     quantities
         The rows of the table of life. By default the mean life, B1, B10, B50 and the
-        acceleration factor.
-    step, stress
-        Where to state and plot the life. By default the plan's `use_stress` or,
-        if the fit does not reach that, the first step.
+        acceleration factor. The main answer is the B10 life, or else the first of them.
+    step, stress, plan
+        Where to state and plot the life: a step, a stress, or a mission or duty cycle. By default
+        the plan's `use_stress` or, if the fit does not reach that, the first step.
     method, level, side
-        As in `Fit.interval`. The parameters get two-sided intervals whatever `side` is. A
-        quantity that an exact method does not cover gets profile limits, and its row says so.
+        As in `Fit.interval`. With no `method`, the main answer has exact limits where they exist,
+        calibrated ones where failures are few, and otherwise profile ones. The parameters get
+        two-sided intervals whatever `side` is. A quantity that an exact method does not cover
+        gets profile limits, and its row says so.
     resamples, rng
-        For the goodness-of-fit test and the bootstrap methods. The report states the seed; with
-        None or a generator, that seed is drawn.
-    title
-        The heading. By default it names the sample.
+        For the goodness-of-fit test, and for limits by simulation. The report states the seed;
+        with None or a generator, that seed is drawn.
+    include
+        Results of `posterior`, `demonstrated`, `assess_plan`, `optimal_plan` or
+        `demonstration_plan`, which get sections of their own.
+    title, product, test_number, author, date
+        The head of the report. By default the title names the sample, and the date is today's.
+    logo
+        A PNG, JPEG or GIF picture of up to 10 MB, as a path or as bytes.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    See Also
+    --------
+    fit, posterior, demonstrated, Workbench
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import stepstress_nb as ss
+    >>> plan = ss.Plan([], 1000, [125], stress_unit="C", time_unit="h", use_stress=55)
+    >>> survived = ss.Sample([], plan, n=231)
+    >>> known = {"relation": "arrhenius", "fixed": {"slope": 0.7}}
+    >>> rate = ss.demonstrated(survived, "exponential", ss.failure_rate(1), level=0.6, **known)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "report.html")
+    ...     text = ss.write_report(survived, path, include=rate, product="LDO").read_text("utf-8")
+    >>> "is at most 51.1 FIT" in text
+    True
     """
     if not isinstance(path, str | os.PathLike):
         raise DataError(f'The report needs a path such as "report.html", not {path!r}.')
+    cover = Cover(title, product, test_number, author, date, logo)
     confidence = Confidence(method, level, side, resamples, rng)
     report = build_report(
-        fit, confidence, quantities=quantities, step=step, stress=stress, title=title
+        fit, confidence, quantities=quantities, step=step, stress=stress, plan=plan, include=include
     )
-    replace_file(path, report.html)
+    replace_file(path, report.html(cover))
     return Path(path).expanduser()
 
 
 def build_report(
-    fit: Fit,
+    subject: Fit | Posterior | Samples,
     confidence: Confidence,
     *,
     quantities: Quantities | None = None,
     step: int | None = None,
-    stress: float | None = None,
-    title: str | None = None,
+    stress: Stress | None = None,
+    plan: Plan | None = None,
+    include: Included | Sequence[Included] = (),
     progress: Progress = False,
 ) -> Report:
-    """The report of `write_report`, with its `html` and its `figures`, unwritten."""
-    structure, where = require_fit(fit)._structure, use_place(fit, step, stress)
-    life_at(fit, where)  # refuses a stress that the fit cannot reach
-    wanted = as_list(quantities, usual_quantities(fit, **where))
+    """All that `write_report` computes. ``html(Cover(...))`` then gives the file, at no cost."""
+    included = extras.listed(include)
+    given: Any = {"step": step, "stress": stress, "plan": plan}
+    where: Where = {name: value for name, value in given.items() if value is not None}
     # A wrong option is the caller's to correct, so it must not pass for a part left out.
-    tails = methods.tails(confidence.level, confidence.side)
-    resamples = checks.whole(confidence.resamples, "resamples", least=2, most=MAX_RESAMPLES)
-    bind_all(structure, wanted)
-    for target in bind_all(structure, None):
-        if methods.choose(
-            confidence.method, structure, fit._estimates.experiment, target
-        ).resamples:
-            require_enough(resamples, methods.tails(confidence.level, "both"))
-            require_enough(resamples, tails)
-    confidence = confidence._replace(resamples=resamples, rng=_seed(confidence.rng))
+    tails(confidence.level, confidence.side)
+    confidence = confidence._replace(rng=_seed(confidence.rng))
+    parts: list[Callable[[Report], None]] = []
+    fit, wanted = subject if isinstance(subject, Fit) else None, None
+    if fit:
+        samples, chosen, where = fit.samples, bool(where), use_place(fit, **where)
+        life_at(fit, where)
+        wanted = as_list(quantities, usual_quantities(fit, **where))
+        by_label(fit, wanted)
+        confidence.check(fit)
+        analysis = sections.Analysis(fit, confidence, where, wanted, chosen)
+        parts += [partial(part, analysis=analysis) for part in sections.OF_A_FIT]
+    elif isinstance(subject, Posterior):
+        samples, included = subject.samples, [subject, *included]
+        wanted = as_list(quantities, extras.usual_for(subject, where))
+        by_label(subject, wanted)
+    else:
+        samples = _without_a_fit(subject, included)
+        constant = all(each.plan.steps == 1 and not motion(each.plan) for each in samples)
+        if constant and not included:
+            included += usual_bounds(samples, "exponential", confidence.level, where)
+            parts += [lambda report: report.warn(_ASSUMED)] * bool(included)
 
-    names = ", ".join(dict.fromkeys(str(each.name) for each in fit.samples if each.name))
-    heading = "Step-stress test" + (f": {names}" if names else " report")
-    report = Report(heading if title is None else str(title))
-    with Watch(len(SECTIONS), progress, confidence.cancel) as watch:
-        for section in SECTIONS:
-            section(report, Analysis(fit, confidence, where, wanted))
+    for post in (each for each in included if isinstance(each, Posterior)):
+        own = wanted or as_list(quantities, extras.usual_for(post, where))
+        parts.append(partial(extras.posterior, post=post, quantities=own, confidence=confidence))
+    if bounds := [each for each in included if isinstance(each, Interval)]:
+        parts.append(partial(extras.demonstration, bounds=bounds, samples=samples))
+    parts.append(partial(_no_answer, samples=samples))
+    plans = (each for each in included if not isinstance(each, Posterior | Interval))
+    parts += [partial(extras.plan, planned=each) for each in plans]
+    parts += [
+        partial(description.the_test, samples=samples, fit=fit),
+        partial(description.units, samples=samples),
+        partial(description.appendices, samples=samples, confidence=confidence if fit else None),
+    ]
+
+    names = list(dict.fromkeys(str(each.name) for each in samples if each.name))
+    named = f": {names[0]}" if len(names) == 1 else " report"
+    report = Report(f"Step-stress test{named}")
+    with Watch(len(parts), progress, confidence.cancel) as watch:
+        for part in parts:
+            part(report)
             watch.advance(1)
     return report
+
+
+def _without_a_fit(subject: Any, included: list[Included]) -> tuple[Sample, ...]:
+    if not isinstance(subject, Sample | list | tuple):
+        require_fit(subject)
+    samples = as_samples(subject)
+    if not included and any(each.failed.any() for each in samples):
+        require_fit(subject)
+    return samples
+
+
+def _no_answer(report: Report, samples: Sequence[Sample]) -> None:
+    if not report.answer:
+        report.answer = description.in_brief(samples)
+        report.warn(
+            "The report states no life. With so few failures, that needs a life-stress relation, "
+            "and known values for its slopes and for the shape, with fixed=."
+        )
 
 
 def _seed(rng: Seed) -> int:

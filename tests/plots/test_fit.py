@@ -321,7 +321,7 @@ def test_a_log_axis_has_several_labels(last):
 
 def test_a_band_that_would_paint_the_whole_picture_is_named_instead():
     ax = ss.plots.probability(fitted("weak"), method="wald-log")
-    assert not ax.collections and "mostly off the picture" in legend(ax)[-1]
+    assert not ax.collections and "off the plot" in legend(ax)[-1]
 
 
 def test_refits_keep_the_known_values_the_damage_rule_and_the_interaction():

@@ -76,7 +76,8 @@ def test_close_frees_every_widget():
 @pytest.fixture
 def bare_report(monkeypatch):
     """The report's options are still checked, but its slow sections are left out."""
-    monkeypatch.setattr("stepstress_nb.report.writer.SECTIONS", ())
+    monkeypatch.setattr("stepstress_nb.report.sections.OF_A_FIT", ())
+    monkeypatch.setattr("stepstress_nb.report.page.Report.figure", lambda *_, **__: None)
 
 
 def example(folder):

@@ -106,7 +106,7 @@ def prepare_probability(
         line = np.geomspace(first, last, 2)
         ax.plot(line, -np.expm1(-life.cumulative_hazard(line)), color=style.DATA, label="Fit")
         if solid:
-            name = f"{band.name}: mostly off the picture"
+            name = "Limits (off the plot)"
             ax.plot(
                 broken([times] * 2), broken([band.low, band.high]), ":", c=style.FIT, label=name
             )

@@ -14,6 +14,7 @@ import pandas as pd
 from ...data.display import Parts
 from ...data.files.saved import protect
 from ...inference.diagnostics.refits import rank_families
+from ...report.cover import Cover
 from ...report.page import Report
 from ...report.writer import build_report
 from ..analysis.settings import limits
@@ -62,14 +63,13 @@ class ExportPanel(StagedPanel):
         return script(self._session, self._title())
 
     def _stages(self, quick: str, values: Values) -> dict[str, Stage]:
-        session, title = self._session, self._title()
+        session = self._session
 
         def report(progress: Any, cancel: Event) -> Report:
             return build_report(
                 session.fit,
                 session.confidence._replace(cancel=cancel),
                 quantities=session.quantities,
-                title=title,
                 progress=progress,
                 **session.where,
             )
@@ -90,11 +90,11 @@ class ExportPanel(StagedPanel):
         }
         if report:
             figures = {f"{name}.png": png for name, png in report.figures.items()}
-            files |= {"report": ("report.html", report.html)}
+            files |= {"report": ("report.html", report.html(Cover(self._title())))}
             files |= {"figures": ("figures.zip", _zipped(figures))}
         self._offer(files, result)
         if report:
-            yield report.lead[1], None, [report.lead[0]]
+            yield report.answer, None, []
             if report.warnings:
                 yield "The report's warnings", None, report.warnings
 
