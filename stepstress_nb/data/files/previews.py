@@ -63,7 +63,7 @@ def preview(source: Source, plan: Any = None, *, rows: int = 10, **options: Any)
     elif table and reading.roles:
         found.roles = {table.names[at]: each for at, each in sorted(reading.roles.found.items())}
     if table:
-        _show(found, table.names, [grid.rows[row] for row in table.body[:rows]])
+        _show(found, table.names, [table.grid.rows[row] for row in table.body[:rows]])
     else:  # the first lines, as they are
         width = min(max(map(len, grid.rows[:rows]), default=0), 50)
         _show(found, [f"column {at + 1}" for at in range(width)], grid.rows[:rows])

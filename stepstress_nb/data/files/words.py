@@ -88,6 +88,7 @@ _SENSES = {
     "humidity rh current amplitude force ~spannung kelvin celsius centigrade fahrenheit degc degf "
     "degrees kv vdc ~feuchte tension tensao tensione voltaje humidite humedad umidita carga "
     "contrainte vibration torque температура напряжение ~温度 ~電圧 ~电压 ~湿度",
+    "heat": "temp ~temperatur celsius kelvin fahrenheit degc",
     "cause": "cause causes mode modes mechanism reason ~ursache causa modo",
     "serial": "id serial sn dut uut barcode seriennummer serie seriennr prufling probe",
     "profile": "profile profil perfil profilo",
@@ -109,10 +110,10 @@ _SENSES = {
     "acumuladas ~累積 ~累计",
     "number": "number num no nr n nb nombre numero",
     "count": "count counts qty quantity freq frequency ~anzahl menge stuck stuckzahl haufigkeit "
-    "quantite effectif cantidad frecuencia quantidade quantita aantal количество ~数量 ~個数",
+    "quantite effectif cantidad frecuencia quantidade quantita aantal antal multiplicity количество ~数量 ~個数",
     "weight": "weight weights wt wgt",
     "things": "units items samples specimens parts devices pieces pcs",
-    "thing": "unit item sample specimen part device",
+    "thing": "unit item sample specimen part device echantillon muestra amostra campione",
     "risk": "risk atrisk nrisk",
     "size": "size",
     "not": "not non never without",
@@ -164,6 +165,8 @@ _HINTS = (
     ("risk", "risk"),
     ("size", "size thing|group|label"),
     ("count", "number|count|things|'#' 'in'|'per' group|status|'row'|'interval'"),
+    ("size", "'tested' only:filler"),
+    ("risk", "'on' 'test' only:filler|things|number"),
     ("step", "step"),
     ("profile", "profile"),
     ("group", "group"),

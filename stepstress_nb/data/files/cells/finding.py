@@ -6,7 +6,7 @@ from ...errors import DataError
 from .. import words
 from .grid import Grid, quote
 from .header import find_table, require_rows
-from .lists import as_list
+from .lists import as_list, stacked
 from .numerals import is_number, is_value
 from .table import Table
 
@@ -15,7 +15,7 @@ _SIGNS = words.OUTCOMES | {"count", "cause", "cumulative"}
 
 def sample_table(grid: Grid, named: Collection[object], decimal: str | None) -> Table:
     """`named` has the names of columns that the user gave, which show the header."""
-    table = find_table(grid, _SIGNS, named, decimal)
+    table = find_table(stacked(grid), _SIGNS, named, decimal)
     if grid.has_header:
         _require_real_names(table)
     elif not named:

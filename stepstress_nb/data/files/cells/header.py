@@ -181,7 +181,7 @@ def _is_units(cells: Cells, names: Cells) -> bool:
     filled = [cell for cell in cells if cell not in ("", "-", "–")]
     if any(cell in ("F", "S") for cell in filled):
         return False
-    return (bool(filled) or len(cells) - cells.count("") > 1) and all(
+    return (bool(filled) or len(names) > 1) and all(
         (re.fullmatch(r"[(\[][^\d]*[)\]]", cell) and "formula" not in cell)
         or (words.unit_size(text := cell.strip("()[]")) and (text != cell or not cell[0].isdigit()))
         or words.stress_unit(cell)

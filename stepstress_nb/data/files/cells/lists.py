@@ -1,10 +1,41 @@
-"""Recognise a block of bare times, as printed in a paper, and make it one column."""
+"""Recognise blocks of bare times, as printed in a paper, and make each one column."""
+
+import re
+from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
-from .grid import HEAD, require_size
+from .. import words
+from .grid import HEAD, Cells, Grid, require_size
 from .numerals import is_number, rough
 from .table import Table, is_serial
+
+
+def stacked(grid: Grid) -> Grid:
+    """Times side by side under stresses such as '85 °C', as a column of each."""
+    top = next((at for at, row in enumerate(grid.rows[:HEAD]) if _are_stresses(row)), None)
+    if top is None or grid.bulk or any(any(map(is_number, row)) for row in grid.rows[:top]):
+        return grid
+    names, body = grid.rows[top], grid.rows[top + 1 :]
+    fits = (name and is_number(cell) for row in body for name, cell in zip_longest(names, row) if cell)
+    if not body or not all(fits):
+        return grid
+    cells = [
+        ((name, row[at]), line)
+        for at, name in enumerate(names)
+        for row, line in zip(body, grid.lines[top + 1 :], strict=True)
+        if any(row[at : at + 1])
+    ]
+    grid.notes.append("Each column was read as the times at the stress that heads it.")
+    rows = [*grid.rows[:top], ("stress", "time"), *(row for row, _ in cells)]
+    return replace(grid, rows=rows, lines=[*grid.lines[: top + 1], *(line for _, line in cells)])
+
+
+def _are_stresses(row: Cells) -> bool:
+    found = [re.fullmatch(r"-?\d[\d.,]* ?(\D{1,6})", cell) for cell in row[:HEAD] if cell]
+    units = {each and words.stress_unit(each[1]) for each in found}
+    return len(found) > 1 and len(units) == 1 and None not in units
 
 
 def as_list(table: Table) -> Table:

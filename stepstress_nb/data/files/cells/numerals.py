@@ -55,7 +55,7 @@ def is_number(cell: str) -> bool:
 def span(cell: str) -> tuple[str, str]:
     """The two ends of '85 to 105', '100-200' or '<100'. Any other cell is both its ends."""
     if found := re.fullmatch(
-        r"(?:(.{1,30}?\d) ?(?:to|bis|[-–—~→]|->|\.\.)|<=?|≤) ?(.{1,30})", cell
+        r"(?:(.{0,30}?\d) ?(?:to|bis|[-–—~→]|->|\.\.)|<=?|≤) ?(.{1,30})", cell
     ):
         ends = found[1] or "0", found[2]
         if all(map(is_number, ends)):

@@ -147,6 +147,11 @@ def _is_below_the_time(column: Column, record: Record) -> bool:
     return not (values > record.times).any() and np.nanmax(values) > record.times.max() / 50
 
 
+def _bounds_the_failures(column: Column, record: Record) -> bool:
+    counted = record.roles.get("failures", "cumulative") and not record.roles.rival("at risk")
+    return bool(counted and column.is_whole and (column.rough >= record.counts).all())
+
+
 def _is_running_total(column: Column, record: Record) -> bool:
     return np.array_equal(column.rough, np.cumsum(record.counts * record.failed))
 
@@ -204,6 +209,12 @@ _GROUPS = (
     "{ignore}."
 )
 _BELOW = "was not used, but is never above the time. " + _START + _STRESS
+_WHOLE = _BELOW + " If it holds numbers of units, give count={name}."
+_SIZE = (
+    "was not used, but is never below the number failed. Give {at risk} if it counts the units on "
+    "test, or {tested} if each row has units of its own. " + _STRESS
+)
+_POOLED = "was not used. If it names groups, give {group}, with read_samples. " + _IGNORE
 
 # The first verdict that fits decides.
 VERDICTS = (
@@ -227,15 +238,18 @@ VERDICTS = (
     Verdict(HARMLESS, f"?, {_LABELS}", _follows_the_steps, "it follows the plan's steps"),
     Verdict(HARMLESS, "?, failed, weight", _is_denied_code, "as the options say"),
     Verdict(WARN, ANY, _parts_the_lives, _GROUPS),
+    Verdict(WARN, "group, profile", lambda c, r: _repeats(c) and c.says("!'subset'"), _POOLED),
     Verdict(HARMLESS, f"{_LABELS}, date", _always, "a label"),
     Verdict(HARMLESS, ANY, lambda c, r: is_serial(c.glance), "it numbers the rows"),
     Verdict(HARMLESS, ANY, _is_the_time_again, "the time again, in another unit"),
     Verdict(HARMLESS, "cumulative", _is_running_total, "the running total of the failures"),
     Verdict(HARMLESS, "?", _is_prose, "names or remarks"),
+    Verdict(WARN, ANY, _bounds_the_failures, _SIZE),
+    Verdict(WARN, ANY, lambda c, r: _could_count(c, r) and _is_below_the_time(c, r), _WHOLE),
     Verdict(WARN, ANY, _is_below_the_time, _BELOW),
     Verdict(WARN, ANY, _could_count, "was not used, but " + _COUNT),
     Verdict(WARN, ANY, lambda c, r: c.kind == "number", "was not used. " + _STRESS),
-    Verdict(WARN, ANY, _always, "was not used. If it names groups, give {group}. " + _IGNORE),
+    Verdict(WARN, ANY, _always, _POOLED),
 )
 
 

@@ -13,6 +13,7 @@ from ..cells.table import is_serial
 from .roles import Roles, other_half
 
 _TIMED = ("number", "elapsed", "clock")
+_BOUNDS = re.compile(r"(\w*)(?:l|lo|low|lb)(\w*) \1(?:u|r|hi|high|up|ub)\2")
 
 
 # Times
@@ -51,23 +52,23 @@ def fills_the_gaps(column: Column, roles: Roles) -> bool:
 
 
 def is_lower_twin(column: Column, roles: Roles) -> bool:
-    """time and time2, or L and R: two like names, whose values make intervals."""
+    """Hours.L and Hours.U, or time and time2: two like names, whose values make intervals."""
     upper = next((c for c in roles.free(column.hint) if c.at == column.at + 1), None)
     if upper is None or {column.kind, upper.kind} != {"number"} or roles.rival("time"):
         return False
-    names = [words.bare(each.name).lower() for each in (column, upper)]
-    alike = len({re.sub(r"[\W\d_]", "", name) for name in names}) == 1 and "#" not in upper.name
-    if roles.table.header is None or not (
-        alike or re.fullmatch(r"[tx]?l\w? [tx]?[ruh]\w?", " ".join(names))
-    ):
+    names = " ".join(re.sub(r"[\W_]", "", words.bare(c.name).lower()) for c in (column, upper))
+    named = _BOUNDS.fullmatch(names)
+    if not (named or re.fullmatch(r"(\D+)[01]? \1[12]", names)) or roles.table.header is None:
         return False
     low, high = column.rough, upper.rough
+    codes = [c.rough for c in roles.free("status", "failed") if set(c.glance) <= {0, 1, 2, 3}]
+    if any((each == 3).any() and ((low < high) == (each == 3)).all() for each in codes):
+        return True  # R's Surv, which gives the second time only for an interval
     open_ = np.isnan(high) | (high <= 0)
     # Two sorted lists side by side differ in length, and so have their gaps at the foot.
-    lists = (np.diff(low) > 0).all() and upper.head[-1].lower() not in words.ENDLESS
-    telling = (low == high).any() or np.isnan(low).any() or (open_.any() and not lists)
-    coded = any(set(other.glance) <= {0, 1, 2, 3} for other in roles.free("status", "failed"))
-    return bool((telling or (coded and open_.any())) and not (low > high)[~open_].any())
+    lists = "#" in upper.name or ((np.diff(low) > 0).all() and not upper.cell(low.size - 1))
+    telling = named or (not lists and ((low == high) | np.isnan(low) | open_).any())
+    return bool(telling and not (low > high)[~open_].any())
 
 
 def is_upper_twin(column: Column, roles: Roles) -> bool:
@@ -173,7 +174,9 @@ def falls_by_the_failures(column: Column, roles: Roles) -> bool:
     if not bounds_the_failures(column, roles) or (failures := _failures(roles)) is None:
         return False
     falls, failed = -np.diff(column.rough), failures.rough[:-1]
-    return bool(falls.size > 1 and failed.any() and (falls == failed).all())
+    # It rises again where the next group starts.
+    exact = (falls == failed) | (falls < 0)
+    return bool(exact.all() and ((falls == failed) & (failed > 0)).sum() > min(1, falls.size - 2) >= 0)
 
 
 def bounds_many_failures(column: Column, roles: Roles) -> bool:
@@ -227,10 +230,18 @@ def counts_failures(column: Column, roles: Roles) -> bool:
     apart = [roles.time, *roles.all("stress", "group"), *roles.free("stress", "profile", "group")]
     rows = np.column_stack([each.distinct[0] for each in apart])
     one_row_a_time = len(np.unique(rows, axis=0)) == len(rows)
+    if np.nanmax(values) <= 1 and (roles.free("serial") or _overlap(roles)):
+        return False  # a row is a unit
     if column.hint == "failures":
         return bool(np.nanmax(values) > 1) or one_row_a_time
     many = np.nanmax(values) > 2 and column.says("'failed'|'fail'|'failing'")
     return one_row_a_time and (many or roles.inspected or bool(roles.get("after")))
+
+
+def _overlap(roles: Roles) -> bool:
+    """Whether the table has intervals that do not follow one another."""
+    start = roles.get("after")
+    return start is not None and bool((start.rough[1:] < roles.time.rough[:-1]).any())
 
 
 def counts_survivors(column: Column, roles: Roles) -> bool:
@@ -255,7 +266,9 @@ def has_stress_unit(column: Column, roles: Roles) -> bool:
     plain = len(unit) > 1 or f"{unit})" in column.name or f"{unit}]" in column.name
     known = words.stress_unit(unit) and unit not in ("%", "g")
     in_cells = bool(column.head) and column.head[0].endswith(unit)
-    return column.kind == "number" and bool(known) and (plain or in_cells)
+    # What is measured on each unit, such as its leakage, does not repeat as a setting does.
+    setting = len(set(column.head)) <= max(1, len(column.head) * 2 / 3) or unit in ("°C", "C", "K")
+    return column.kind == "number" and bool(known) and (plain or in_cells) and setting
 
 
 def has_step_numbers(column: Column) -> bool:

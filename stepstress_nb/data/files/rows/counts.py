@@ -106,6 +106,11 @@ def tally(record: Record) -> Floats:
             f"The numbers in {failures} never fall, so they may be a running total. If so, give "
             f"{failures.option('cumulative')}. If not, give {failures.option('failures')}."
         )
+    elif not (size or column or roles.is_given(failures)) and set(record.counts) == {0, 1}:
+        roles.table.warn(
+            f"The rows with 0 in {failures} were read as holding no unit. If so, give "
+            f"{failures.option('failures')}. If each is a survivor, give status={failures.name!r}."
+        )
     if size:
         if not roles.is_given(size):
             _settle(record, size, sizes, removed, orders)

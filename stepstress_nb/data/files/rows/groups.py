@@ -66,7 +66,7 @@ def by_stress(record: Record, planned: bool) -> None:
         steps.check_step(record, column, planned)
     stresses: list[Column] = []
     for column in roles.all("stress"):
-        reason = _why_no_stress(record, column, planned) or _twin(column, stresses, roles)
+        reason = _twin(column, stresses, roles) or _why_no_stress(record, column, planned)
         if reason:
             roles.take(column, "ignore", reason)
         else:
@@ -107,7 +107,8 @@ def by_label(record: Record, several: bool) -> None:
             recurs = 1 < len(set(column.head)) <= len(column.head) / 2 and not column.blank.any()
             if determines(record.stage, codes) or not (recurs and (sure or several)):
                 continue
-            if several and (sure or lives_differ(record, codes)):
+            vague = not any(group.plan._stresses for group in record.groups)
+            if several and (sure or vague or lives_differ(record, codes)):
                 roles.table.warn(
                     f"The groups in {column} have the same plan, so a fit will treat them as "
                     f"alike. If they are, give {column.option('group')}. If not, give plan= a "
@@ -188,7 +189,6 @@ def _why_no_stress(record: Record, column: Column, planned: bool) -> str | None:
     known = values[~np.isnan(values)]
     if not known.size:
         column.numbers()
-    spread = np.ptp(known) / (np.abs(known).max() or 1)
     stepped = any(plan.steps > 1 or plan._motion for plan in plans)
     codes = pd.factorize(values)[0][~np.isnan(values)]
     levels = [steps.levels(column, group)[~column.blank[group.rows]] for group in record.groups]
@@ -206,7 +206,7 @@ def _why_no_stress(record: Record, column: Column, planned: bool) -> str | None:
         steps.require_agreement(record, column, agrees)
         return "it gives the step" if roles.options.restart else "in doubt: see the warning"
     rival = any(steps.is_planned(column, plan) for plan in plans)
-    if spread == 0 and (stated or stepped or (planned and roles.options.use_stress is None)):
+    if not np.ptp(known) and (stated or stepped or (planned and roles.options.use_stress is None)):
         if rival:
             return doubt(f"its {show(known[0])} is not the plan's stress", "Check the plan. ")
         if not given:
@@ -223,22 +223,22 @@ def _why_no_stress(record: Record, column: Column, planned: bool) -> str | None:
             return doubt("it changes with the steps, and is not the plan's stress")
         return "it follows the plan's steps"
     recurs = codes.max() + 1 <= max(2, record.counts.sum() / 2)
-    slight = planned and 0 < spread <= 2 * steps.NEAR and codes.max() > 1
-    if slight and not (given or (recurs and lives_differ(record, pd.factorize(values)[0]))):
+    level = np.abs(known - 273.15 * (steps.unit_of(column) in ("K", None) and known.min() > 273)).max()
+    slight = codes.max() > 1 and np.ptp(known) <= steps.NEAR * level
+    if slight and not (given or recurs):
         return "it barely varies, like readings of one stress"
-    if not given and (stepped or stated) and not recurs:
-        return doubt(
-            "it varies between units", f"If it is a stress, give {column.option('stress')}. "
-        )
+    if not given and codes.max() > 0 and (not recurs or (slight and planned)):
+        # It may be a measurement, such as each unit's current at failure.
+        plain = not (slight or stepped or stated) and column.says("only:stress|'level'")
+        if not (plain or lives_differ(record, (values > np.median(known)).astype(int))):
+            return doubt("it varies", f"If it is a stress, give {column.option('stress')}. ")
+        if stepped and not recurs:
+            return doubt("it varies with the life", f"If it is a stress, give {column.option('stress')}. ")
     if stepped and not stated:
         raise DataError(
             f"The column {column} does not follow the plan's steps. Give the plan its stresses, "
             "which shows whether it is a second stress or the times start again at each step. "
             f"If it does not matter, give {column.option('ignore')}."
-        )
-    if not (given or planned or recurs) and roles.all("stress")[1:]:
-        return doubt(
-            "it varies between units", f"If it is a stress, give {column.option('stress')}. "
         )
     return None
 
@@ -247,6 +247,7 @@ def _twin(column: Column, others: list[Column], roles: Roles) -> str | None:
     """A temperature in C and again in K is one stress."""
     for other in [] if roles.is_given(column) else others:
         same = steps.is_planned(column, Plan([], None, [0], stress_unit=steps.unit_of(other)))
+        same = same or (column.says("heat") and other.says("heat"))
         if same and np.ptp(column.rough) and determines(other.distinct[0], column.distinct[0]):
             return f"it follows from {other}"
     return None

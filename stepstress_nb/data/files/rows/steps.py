@@ -73,7 +73,7 @@ def require_agreement(record: Record, column: Column, agrees: Flags) -> None:
     )
     named = record.each(lambda group: _step_named(record, [column], group), int)
     lengths = record.each(lambda group: group.plan.lengths[named[group.rows]])
-    restarts = ((named >= 0) & (record.times <= lengths)).all()
+    restarts = record.roles.options.restart is None and ((named >= 0) & (record.times <= lengths)).all()
     if restarts:
         message += "If the times start again at each step, give restart=True. "
     message += (

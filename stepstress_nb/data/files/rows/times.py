@@ -57,6 +57,12 @@ def check_times(record: Record, empty: Flags) -> None:
             f"does not lie from 0 to before that row's time. Correct it, or if it is not when the "
             f"unit came under observation, give {entry.option('ignore')}.",
         )
+    stepped = any(group.plan.steps > 1 for group in record.groups)
+    if stepped and roles.time.says("step|'stress'|'level'") and roles.options.restart is None:
+        roles.table.warn(
+            f"The times in {roles.time} were counted from the start of the test. If so, give "
+            "restart=False. If they start again at each step, give restart=True."
+        )
     start = roles.get("start")
     if (
         start
