@@ -20,13 +20,13 @@ _ROUNDING = 4 * np.finfo(float).eps
 
 
 def times(values: ArrayLike, plan: Plan) -> Floats:
-    return _on_marks(checks.numbers(values, "times", positive=True), plan)
+    return on_marks(checks.numbers(values, "times", positive=True), plan)
 
 
 def entries(values: ArrayLike | None, at: Floats, failed: Flags, plan: Plan) -> Floats:
     if values is None:
         return np.zeros(at.size)
-    found = _on_marks(_not_after(values, at, "entered"), plan)
+    found = on_marks(_not_after(values, at, "entered"), plan)
     if (bad := np.flatnonzero(failed & (found >= at))).size:
         raise DataError(
             f"Row {bad[0] + 1} entered at {show(found[bad[0]])} and failed at that same time. A "
@@ -49,7 +49,7 @@ def last_seen(
     _require_length(given.shape, at.size, "after")
     if given.dtype.kind in "iufO":
         given = np.ma.where(failed, given, at)
-    found = np.maximum(_on_marks(_not_after(given, at, "after"), plan), entered)
+    found = np.maximum(on_marks(_not_after(given, at, "after"), plan), entered)
     if plan.inspection_times and (bad := np.flatnonzero(found != usual)).size:
         raise DataError(
             f"Row {bad[0] + 1} was last seen working at {show(found[bad[0]])}, but by the plan's "
@@ -71,12 +71,24 @@ def _not_after(values: ArrayLike, at: Floats, name: str) -> Floats:
     return found
 
 
-def _on_marks(found: Floats, plan: Plan) -> Floats:
+def on_marks(found: Floats, plan: Plan, share: float = _ROUNDING) -> Floats:
     """0.1 + 0.2 is meant as the change time 0.3, and must not fall into the next step."""
-    marks = np.array(
-        sorted({*plan.change_times, *(plan.inspection_times or ()), plan.end_time or 0.0})
+    return snap(
+        found, [*plan.change_times, *(plan.inspection_times or ()), plan.end_time or 0], share
     )
-    return _if_near(found, marks[((marks[1:] + marks[:-1]) / 2).searchsorted(found)])
+
+
+def snap(found: Floats, marks: list[float], share: float) -> Floats:
+    known, found = np.unique(marks), found.copy()
+    # Cycle 1,000,000,001 is not cycle 1,000,000,000.
+    slack = np.maximum(np.minimum(share * known, 0.01), _ROUNDING * known)
+    if known.size > 8:
+        nearest = ((known[1:] + known[:-1]) / 2).searchsorted(found)
+        return np.where(np.abs(found - known[nearest]) <= slack[nearest], known[nearest], found)
+    exact = np.isin(found, known)
+    for mark, room in zip(known, slack, strict=True):  # several times faster for a few marks
+        found[(found >= mark - room) & (found <= mark + room) & ~exact] = mark
+    return found
 
 
 def _if_near(found: Floats, marks: Floats) -> Floats:
@@ -121,20 +133,23 @@ def order(at: Floats, failed: Flags) -> Ints:
 
 
 def causes(values: Iterable[Any], failed: Flags, order: Ints) -> list[Cause]:
-    given = list(values) if isinstance(values, Iterable) else [values]
-    _require_length((len(given),), failed.size, "causes")
-    rows = zip(order.tolist(), failed[order].tolist(), strict=True)
-    return [_label(given[row]) if flag else None for row, flag in rows]
+    if isinstance(values, pd.Categorical):
+        labels, codes = list(values.categories), values.codes
+    else:
+        labels = list(values) if isinstance(values, Iterable) else [values]
+        codes = np.arange(len(labels))
+    _require_length(codes.shape, failed.size, "causes")
+    known = np.array([*map(_label, labels), None], dtype=object)
+    return known[np.where(failed, codes, -1)[order]].tolist()
 
 
-def serials(values: Iterable[Any], rows: int, order: Ints) -> list[str | None]:
-    if isinstance(values, np.ndarray) and values.dtype.kind in "iT":  # as from a long file
-        _require_length(values.shape, rows, "serials")
-        return [f"{each}" or None for each in values[order].tolist()]
-    given = checks.several(values)
-    _require_length((len(given),), rows, "serials")
-    labels = (_label(given[row]) for row in order.tolist())
-    return [None if label is None else str(label) for label in labels]
+def serials(values: Iterable[Any], rows: int) -> Any:
+    """An array of whole numbers or of texts, in which "" is no serial number."""
+    if not (isinstance(values, np.ndarray) and values.dtype.kind in "iT"):
+        labels = map(_label, checks.several(values))
+        values = np.array(["" if label is None else str(label) for label in labels], dtype=object)
+    _require_length(values.shape, rows, "serials")
+    return values
 
 
 def _label(value: Any) -> Cause:

@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import IO, Any
 
 import numpy as np
@@ -69,7 +70,6 @@ class Sample(Shown):
     causes: tuple[Cause, ...] | None
     after: Floats
     entered: Floats
-    serials: tuple[str | None, ...] | None
     name: str | None
     source: str | None
     simulated: bool | None
@@ -99,9 +99,12 @@ class Sample(Shown):
         since = columns.entries(entered, at, flags, plan)
         seen = columns.last_seen(after, at, flags, since, plan)
         order = columns.order(at, flags)
-        order = order[units[order] > 0]
-        rows = {"times": at, "failed": flags, "counts": units, "after": seen, "entered": since}
-        rows = {column: values[order] for column, values in rows.items()}
+        order = order if units.all() else order[units[order] > 0]
+        rows = {"times": at[order], "failed": flags[order]}
+        # Putting a million rows in order takes time, so the usual defaults are made afresh.
+        rows["counts"] = units if counts is None else units[order]
+        rows["after"] = rows["times"] if seen is at else seen[order]
+        rows["entered"] = np.zeros(order.size) if entered is None else since[order]
 
         stop = columns.stop_time(rows["times"], rows["failed"], rows["counts"], plan)
         listed = int(units.sum())
@@ -114,21 +117,28 @@ class Sample(Shown):
             for column, value in zip(rows, (stop, False, unlisted, stop, 0.0), strict=True):
                 rows[column] = np.concatenate([rows[column], [value]])
 
-        def in_order(kept: list[Any]) -> tuple[Any, ...] | None:
-            kept += [None] * bool(unlisted)
-            return tuple(kept) if any(label is not None for label in kept) else None
-
+        named = (
+            [] if causes is None else columns.causes(causes, flags, order) + [None] * bool(unlisted)
+        )
         vars(self).update(
             {column: checks.read_only(values) for column, values in rows.items()},
             plan=plan,
             n=listed + unlisted,
-            causes=None if causes is None else in_order(columns.causes(causes, flags, order)),
-            serials=None if serials is None else in_order(columns.serials(serials, at.size, order)),
+            causes=tuple(named) if named.count(None) < len(named) else None,
+            _serials=None if serials is None else columns.serials(serials, at.size)[order],
             name=name,
             source=source,
             simulated=simulated,
             notes=(notes,) if isinstance(notes, str) else tuple(notes),
         )
+
+    @cached_property
+    def serials(self) -> tuple[str | None, ...] | None:
+        """The serial number of each row, if any row has one."""
+        # They are kept as an array, since a million texts take longer to make than to read.
+        given = vars(self)["_serials"]
+        found = [] if given is None else [str(each) or None for each in given.tolist()]
+        return (*found, *[None] * (self.times.size - len(found))) if any(found) else None
 
     @property
     def failure_times(self) -> Floats:
@@ -274,6 +284,7 @@ class Sample(Shown):
         """A copy with some of the arguments changed."""
         given = {field.name: getattr(self, field.name) for field in fields(self)}
         given |= {"n": None, "after": self.after if self._own_intervals else None}
+        given["serials"] = self.serials
         return Sample(**(given | changes))
 
     def _parts(self) -> Parts:

@@ -18,7 +18,8 @@ from .restore import is_saved, restore
 from .roles.evidence import assign
 from .roles.roles import Roles
 from .rows.assemble import assemble
-from .rows.groups import Plans, with_use_stress
+from .rows.groups import Plans
+from .rows.stresses import with_use_stress
 from .sources import Source, fetch, load, unpack
 
 
@@ -47,18 +48,20 @@ class Reading:
         options = self.options
         fetched, name = fetch(source)
         content = unpack(fetched)
+        del fetched
         if isinstance(content, list):
             return self._saved([sample for file in content for sample in _unzipped(file)], plan)
-        if isinstance(content, Workbook):
-            self.sheets = content.names
+        book = content if isinstance(content, Workbook) else None
+        self.sheets = book.names if book else []
         self.grid = grid = load(
             content, _suits, sheet=options.sheet, decimal=options.decimal, encoding=options.encoding
         )
+        del content  # a long file would stay in memory beside its cells
         if is_saved(grid):
             self.saved = True
             return self._saved(restore(grid), plan)
         self.table = table = finding.sample_table(grid, options.named, options.decimal)
-        plans = self._own_plans(content, table) if plan is None else self._given_plans(plan)
+        plans = self._own_plans(book, table) if plan is None else self._given_plans(plan)
         planned = plans is not None
         plans = {key: p.replace(**self.changes) for key, p in (plans or {"": Plan([])}).items()}
         inspected = any(each.inspection_times for each in plans.values())
@@ -92,19 +95,19 @@ class Reading:
         self.notes.extend(steps.warnings)
         return steps
 
-    def _own_plans(self, content: Any, table: Table) -> Plans | None:
+    def _own_plans(self, book: Workbook | None, table: Table) -> Plans | None:
         """Steps above the table, or on another sheet."""
         grid, top = table.grid, table.header or 0
         above = replace(grid, rows=grid.rows[:top], lines=grid.lines[:top], notes=[], bulk=None)
         found = {"above the table": above} if top > 1 and finding.holds_steps(above) else {}
-        if isinstance(content, Workbook) and content.names[1:]:
-            for name, head in content.heads().items():
+        if book and book.names[1:]:
+            for name, head in book.heads().items():
                 if (
                     name != grid.sheet
                     and finding.holds_steps(head)
                     and not finding.holds_units(head)
                 ):
-                    found[f"on the sheet {quote(name)}"] = content.read(name, _suits)
+                    found[f"on the sheet {quote(name)}"] = book.read(name, _suits)
         if not found:
             return None
         (place, steps), *others = found.items()

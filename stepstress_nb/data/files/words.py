@@ -110,7 +110,8 @@ _SENSES = {
     "acumuladas ~累積 ~累计",
     "number": "number num no nr n nb nombre numero",
     "count": "count counts qty quantity freq frequency ~anzahl menge stuck stuckzahl haufigkeit "
-    "quantite effectif cantidad frecuencia quantidade quantita aantal antal multiplicity количество ~数量 ~個数",
+    "quantite effectif cantidad frecuencia quantidade quantita aantal antal "
+    "multiplicity количество ~数量 ~個数",
     "weight": "weight weights wt wgt",
     "things": "units items samples specimens parts devices pieces pcs",
     "thing": "unit item sample specimen part device echantillon muestra amostra campione",

@@ -4,6 +4,8 @@ import pytest
 
 import stepstress_nb as ss
 
+pytestmark = pytest.mark.filterwarnings("error::stepstress_nb.ReadingWarning")
+
 PLAN = ss.Plan([5], 6)
 SAMPLE = ss.Sample([1.5, 2.25, 5.5], PLAN, n=5)
 
@@ -113,7 +115,7 @@ def test_tables_of_every_unit(text):
         "unit,ttf / 1,1.5 / 2,2.25 / 3,5.5",
         "1 1.5 / 2 2.25 / 3 5.5",
         "time,step,stress / 1.5,1,20 / 2.25,1,20 / 5.5,2,80",
-        "time,failures / 1.5,1 / 2.25,1 / 3,0 / 5.5,1",
+        "time,failures / 1.5,1 / 2.25,1 / 5.5,1",
     ],
 )
 def test_failures_alone(text):

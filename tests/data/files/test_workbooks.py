@@ -1,12 +1,15 @@
+import csv
 import datetime
 import io
 import zipfile
 
 import openpyxl
 import pytest
+import xlwt
 
 import stepstress_nb as ss
 from stepstress_nb.data.files.previews import preview
+from tests.support.advice import follow
 
 PLAN = ss.Plan([5], 6, [20, 80], stress_unit="C", time_unit="h")
 DATA = [["Hours", "State"], [1.234, "F"], ["2,5", "F"], [6, "S"]]
@@ -125,3 +128,119 @@ def test_preview_of_a_saved_sample():
     seen = preview(SAMPLE.to_csv())
     assert seen.plans == [PLAN] and seen.rows[0] == ["1.234", "failed", "1"]
     assert ss.read_sample(SAMPLE.to_csv(), PLAN, **seen.chosen) == SAMPLE
+
+
+def zipped(files):
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def xls(rows, merge=None):
+    page = (book := xlwt.Workbook()).add_sheet("a", cell_overwrite_ok=True)
+    for at, row in enumerate(rows):
+        for column, value in enumerate(row):
+            page.write(at, column, value)
+    if merge:
+        page.merge(*merge)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def ods(rows):
+    """A cell is a value, or the XML of one."""
+
+    def cell(value):
+        if isinstance(value, str) and value.startswith("<"):
+            return value
+        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
+        text = f"<text:p>{value}</text:p>"
+        return f"<table:table-cell office:value-type={kind}>{text}</table:table-cell>"
+
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "manifest")
+    )
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": f"<manifest:manifest {spaces}/>",
+            "content.xml": f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="a">{body}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        }
+    )
+
+
+@pytest.mark.parametrize("write", [xls, ods])
+def test_other_formats(write):
+    assert ss.read_sample(write(DATA), PLAN) == SAMPLE
+
+
+def test_a_stress_that_is_merged_over_its_group():
+    rows = [["Temp", "Hours"], [85, 700], [None, 900], [125, 90]]
+    value = 'office:value-type="float" office:value="85"'
+    spanning = f'<table:table-cell table:number-rows-spanned="2" {value}/>'
+    in_ods = [rows[0], [spanning, 700], ["<table:covered-table-cell/>", 900], rows[3]]
+    for data in xlsx("A2:A3", a=rows), xls(rows, (1, 2, 0, 0)), ods(in_ods):
+        found = [(s.plan.stresses, s.times.tolist()) for s in ss.read_samples(data)]
+        assert found == [((85,), [700, 900]), ((125,), [90])]
+
+
+def test_merged_rows_are_never_lost_or_multiplied_in_silence():
+    data = xlsx("A3:A5", a=[["Hours"], [2], ["6+"]])
+    assert follow(ss.read_sample, ss.ReadingWarning, {"count": False}, data, PLAN).n == 4
+    with pytest.raises(ss.DataError, match=r"row 3.*merged"):
+        ss.read_sample(xlsx("B2:B3", a=[["Hours", "Qty"], [2, 10], [3]]), PLAN, n=30)
+
+
+def test_an_error_or_a_bare_formula_is_not_an_open_end():
+    rows = [["Start", "End"], [0, 2], [2, "#DIV/0!"]]
+    formula = '<table:table-cell table:formula="of:=[.A3]+1"/>'
+    for data, message in (xlsx(a=rows), "#DIV/0!"), (ods([*rows[:2], [2, formula]]), "B3"):
+        with pytest.raises(ss.DataError, match=message):
+            ss.read_sample(data, PLAN)
+
+
+def test_a_far_cell():
+    last = b"</sheetData>"
+    empty = edited(xlsx(a=DATA), last, b'<row r="9"><c r="XFD9" s="0"/></row>' + last)
+    assert ss.read_sample(empty, PLAN) == SAMPLE
+    stray = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>'
+    with pytest.raises(ss.DataError, match="limit"):
+        ss.read_sample(edited(xlsx(a=DATA), last, stray + last), PLAN)
+
+
+def test_strict_ooxml_and_escaped_characters():
+    data = xlsx(a=[["Hours_x000D_", "State"], *DATA[1:]])
+    for old, new in (
+        ("spreadsheetml/2006/main", "spreadsheetml/main"),
+        ("officeDocument/2006/relationships", "officeDocument/relationships"),
+    ):
+        hosts = "http://schemas.openxmlformats.org/", "http://purl.oclc.org/ooxml/"
+        data = edited(data, f"{hosts[0]}{old}".encode(), f"{hosts[1]}{new}".encode())
+    assert ss.read_sample(data, PLAN) == SAMPLE
+    assert preview(data).columns == ["Hours", "State"]
+
+
+def test_lines_that_a_spreadsheet_kept_in_one_column():
+    sample = ss.Sample([1.5], PLAN, n=3, name="Lamps, lot 7")
+    lines = sample.to_csv().splitlines()
+    for separator in ",;":
+        csv.writer(file := io.StringIO(), delimiter=separator).writerows([line] for line in lines)
+        assert ss.read_sample(file.getvalue()).name == sample.name
+        assert ss.read_sample(file.getvalue()) == sample
+    assert ss.read_sample(xlsx(a=[[line] for line in lines])) == sample
+    assert ss.read_sample(xlsx(a=[["time,status"], ["1.5,F"], ["6,S"], ["6,S"]]), PLAN) == sample
+
+
+def test_a_zip_of_saved_samples():
+    groups = [ss.Sample([at], ss.Plan([], 20, [at]), n=2) for at in range(1, 12)]
+    data = zipped({f"group{at}.csv": each.to_csv() for at, each in enumerate(groups, 1)})
+    assert ss.read_samples(data) == groups
+    with pytest.raises(ss.DataError, match="read_samples"):
+        ss.read_sample(data)
+    with pytest.raises(ss.DataError, match="Unpack"):
+        ss.read_samples(zipped({"a.csv": "time\n1\n"}))

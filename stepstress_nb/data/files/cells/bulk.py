@@ -17,7 +17,7 @@ from .numerals import is_number, marks_of
 
 #: The characters from which a text is long.
 LONG = 200_000
-_CHUNK = 1 << 25
+_CHUNK = 1 << 23
 # Before pandas 3.1, the last digit of a number was right only on request.
 _EXACT: dict[str, Any] = (
     {"float_precision": "round_trip"}
@@ -25,11 +25,7 @@ _EXACT: dict[str, Any] = (
     else {}
 )
 # How comments and totals start. `Table.trim` judges such rows one by one.
-_ASIDES = [
-    spelling(start)
-    for start in ("#", "/", "tot", "sum", "sub", "ges", "gra")
-    for spelling in (str, str.title, str.upper)
-]
+_ASIDES = ("#", "/", "tot", "sum", "sub", "ges", "gra")
 
 
 def from_text(
@@ -197,8 +193,13 @@ def _add(grid: Grid, columns: list[Packed], lines: Ints, loose: Flags | bool = F
     for _, codes, texts in [] if plain.all() else columns:
         plain |= np.char.isdigit(np.array([text[:1] for text in texts]))[codes]
     _, codes, texts = columns[0]
-    plain &= ~np.isin(np.asarray(texts, "U3"), _ASIDES)[codes]
-    plain &= ~np.isin(np.asarray(texts, "U1"), _ASIDES)[codes] & ~np.asarray(loose)
+    # The first three letters as numbers, in small case, which compare far faster than text.
+    letters = np.asarray(texts, "U3").view(np.uint32).reshape(-1, 3).T | 32
+    starts = (zip(letters, map(ord, start), strict=False) for start in _ASIDES)
+    aside = np.any(
+        [np.all([own == code for own, code in start], axis=0) for start in starts], axis=0
+    )
+    plain &= ~(aside[codes] | loose)
     for row in np.flatnonzero(~plain).tolist():
         if any(cells := tuple(column.cell(row) for column in columns)):
             grid.rows.append(cells)

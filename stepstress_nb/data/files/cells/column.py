@@ -89,8 +89,11 @@ class Column:
     def distinct(self) -> tuple[Ints, list[str]]:
         """A code for each row, and the cell that each code stands for, in order of appearance."""
         stored, codes, texts = self.packed
-        numbered, numbers = pd.factorize(stored)
-        codes, used = pd.factorize(np.where(numbered < 0, codes + numbers.size, numbered))
+        numbers = stored[:0]
+        if not np.isnan(stored).all():
+            numbered, numbers = pd.factorize(stored)
+            codes = np.where(numbered < 0, codes + numbers.size, numbered)
+        codes, used = pd.factorize(codes)
         cells = [
             as_cell(numbers[at]) if at < numbers.size else texts[at - numbers.size]
             for at in used.tolist()
@@ -108,7 +111,8 @@ class Column:
     def where(self, test: Callable[[str], Any]) -> Flags:
         """The rows whose text passes a test. Cells that are known to be numbers never do."""
         stored, codes, texts = self.packed
-        return np.array([bool(test(text)) for text in texts])[codes] & np.isnan(stored)
+        passed = np.array([bool(test(text)) for text in texts])
+        return np.isnan(stored) & (passed[codes] if passed.any() else False)
 
     @cached_property
     def rough(self) -> Floats:

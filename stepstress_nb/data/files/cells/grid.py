@@ -51,17 +51,22 @@ class Packed(NamedTuple):
             return parts[0]
         offsets = np.cumsum([0, *(len(part.texts) for part in parts)], dtype=np.int32)
         return cls(
-            np.concatenate([part.stored for part in parts]),
+            compact(np.concatenate([part.stored for part in parts])),
             np.concatenate([part.codes + at for part, at in zip(parts, offsets, strict=False)]),
             np.concatenate([np.asarray(part.texts, TEXT) for part in parts]),
         )
 
     def take(self, rows: Any) -> "Packed":
-        return Packed(self.stored[rows], self.codes[rows], self.texts)
+        return Packed(compact(self.stored[rows]), self.codes[rows], self.texts)
 
     def cell(self, row: int) -> str:
         number = self.stored[row]
         return self.texts[self.codes[row]] if np.isnan(number) else as_cell(number)
+
+
+def compact(stored: Floats) -> Floats:
+    """A column with no stored number needs no memory for them."""
+    return np.broadcast_to(np.nan, stored.size) if np.isnan(stored).all() else stored
 
 
 class Bulk(NamedTuple):
@@ -135,6 +140,10 @@ def as_cell(value: Any) -> str:
         if value != value:
             return ""
         # A long serial number would lose its last digits as a float.
-        exact = isinstance(value, float | np.floating) or abs(int(value)) < 2**53
+        exact = (
+            np.isfinite(value)
+            if isinstance(value, float | np.floating)
+            else abs(int(value)) < 2**53
+        )
         return Stored(str(value).removesuffix(".0")) if exact else str(value)
     return "" if pd.isna(value) is True else str(value).strip()

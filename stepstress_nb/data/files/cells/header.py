@@ -143,7 +143,7 @@ def _unknown_header(rows: list[Cells]) -> tuple[int | None, int]:
         (
             has_digit(rows[start - 1])
             and not rows[start - 1][0].startswith("#")
-            and not is_sentence(rows[start - 1])
+            and (not is_sentence(rows[start - 1]) or _is_alike(rows[start - 1], rows[start]))
         )
         or _continues(rows[start - 1], rows[start:])
     ):
@@ -163,6 +163,11 @@ def _continues(cells: Cells, below: list[Cells]) -> bool:
         )
         or any(words.key(cell) in ("f", "s") for cell in cells)
     )
+
+
+def _is_alike(cells: Cells, below: Cells) -> bool:
+    """Whether a row is data, though it starts with a remark."""
+    return len(cells) == len(below) and sum(map(is_value, cells)) > 1
 
 
 def _kinds(cells: Cells) -> tuple[bool, ...]:

@@ -18,7 +18,9 @@ def stacked(grid: Grid) -> Grid:
     if top is None or grid.bulk or any(any(map(is_number, row)) for row in grid.rows[:top]):
         return grid
     names, body = grid.rows[top], grid.rows[top + 1 :]
-    fits = (name and is_number(cell) for row in body for name, cell in zip_longest(names, row) if cell)
+    fits = (
+        name and is_number(cell) for row in body for name, cell in zip_longest(names, row) if cell
+    )
     if not body or not all(fits):
         return grid
     cells = [

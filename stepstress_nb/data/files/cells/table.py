@@ -13,7 +13,7 @@ from ...errors import WARNING, DataError
 from .. import words
 from . import stamps
 from .column import Column
-from .grid import HEAD, TEXT, Cells, Grid, Packed, listing, quote
+from .grid import HEAD, TEXT, Cells, Grid, Packed, compact, listing, quote
 from .numerals import Numerals, is_number, is_value
 
 _TOTAL = re.compile(
@@ -64,7 +64,7 @@ class Table:
         plain = bulk.columns[at] if at < len(bulk.columns) else empty
         places = bulk.lines.searchsorted([self.grid.lines[row] for row in self.body])
         return Packed(
-            np.insert(plain.stored, places, own.stored),
+            compact(np.insert(plain.stored, places, own.stored)),
             np.insert(plain.codes, places, own.codes + len(plain.texts)),
             np.concatenate([np.asarray(texts, TEXT) for texts in (plain.texts, own.texts)]),
         )
@@ -177,7 +177,10 @@ def is_sentence(cells: Cells) -> bool:
 
 
 def has_digit(cells: Cells) -> bool:
-    return any(re.match(r"[>'+.,(-]?\d|\(a formula", cell) or stamps.kind(cell) for cell in cells)
+    return any(
+        re.match(r"(?:[<>≤]=? ?|['+.,(-])?\d|\(a formula", cell) or stamps.kind(cell)
+        for cell in cells
+    )
 
 
 def _keys(cells: Cells) -> list[str]:

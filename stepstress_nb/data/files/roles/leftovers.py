@@ -14,7 +14,7 @@ from ..cells.grid import HEAD
 from ..cells.table import is_serial
 from ..rows.record import Record, determines, lives_differ
 from .evidence import ANY
-from .roles import ROLES
+from .roles import IN_DOUBT, ROLES
 
 HARMLESS, WARN, REFUSE = "harmless", "warn", "refuse"
 
@@ -82,7 +82,8 @@ def _may_be_status(column: Column, record: Record) -> bool:
         return False
     if column.hint == "status" or (column.is_whole and np.nanmax(column.glance) <= 1):
         return not is_serial(column.glance)
-    return len({words.key(cell) for cell in column.distinct[1][: 5 * HEAD]}) == 2
+    codes = {words.key(cell) for cell in column.distinct[1][: 5 * HEAD]}
+    return len(codes) == 2 and not (np.abs(column.glance) > 9).all()
 
 
 def _could_count(column: Column, record: Record) -> bool:
@@ -199,7 +200,8 @@ _CLASH = "and the status disagree on which units failed. Say which is right, as 
 _LATE = "is above 0 on {late}: a late start. " + _START + _IGNORE
 _STATUS = (
     "may say which units failed. If so, give status={name}; if it holds numbers of units, give "
-    "count={name} and status=False. If it does neither and every row is a failure, give {ignore}."
+    "count={name} and status=False. If every row is a failure, give {stress} for a stress, "
+    "{group} for groups, or {ignore}."
 )
 _COUNT = "may say how many units each row stands for. If so, give count={name}. " + _STRESS
 _UNLISTED = "may count survivors that have no row. Give those a row, with a count. " + _IGNORE
@@ -277,5 +279,5 @@ def account(record: Record) -> None:
         message = f"The column {column} {text.format_map(advice)}"
         if action == REFUSE:
             raise DataError(message)
-        roles.take(column, "ignore", "in doubt: see the warning")
+        roles.take(column, "ignore", IN_DOUBT)
         roles.table.warn(message)

@@ -39,6 +39,8 @@ RIVALS = (
     ("at risk", "remaining", "tested", "total"),
 )
 MANY = ("clock", "stress", "group", "ignore")
+#: The reason that is given for a column which was left out with a warning.
+IN_DOUBT = "in doubt: see the warning"
 
 
 class Finding(NamedTuple):

@@ -174,9 +174,8 @@ def falls_by_the_failures(column: Column, roles: Roles) -> bool:
     if not bounds_the_failures(column, roles) or (failures := _failures(roles)) is None:
         return False
     falls, failed = -np.diff(column.rough), failures.rough[:-1]
-    # It rises again where the next group starts.
-    exact = (falls == failed) | (falls < 0)
-    return bool(exact.all() and ((falls == failed) & (failed > 0)).sum() > min(1, falls.size - 2) >= 0)
+    exact = falls == failed  # but for where the next group starts
+    return bool(exact.sum() >= max(2, 0.65 * exact.size) and failed[exact].any())
 
 
 def bounds_many_failures(column: Column, roles: Roles) -> bool:

@@ -13,7 +13,7 @@ from ...sample import Sample
 from ..cells.grid import listing
 from ..roles import leftovers
 from ..roles.roles import Roles
-from . import counts, groups, intervals, labels, status, times
+from . import counts, groups, intervals, labels, status, stresses, times
 from .record import Group, Record
 
 
@@ -33,7 +33,7 @@ def assemble(
     labels.read_causes(record)
     times.check_times(record, record.counts == 0)
     before = [group.plan for group in record.groups]
-    groups.by_stress(record, planned)
+    stresses.by_stress(record, planned, several)
     groups.by_label(record, several)
     if len(record.groups) > 1 and not several:
         column = roles.all("stress", "group")[0]
@@ -52,7 +52,7 @@ def assemble(
         found = [plan.replace(time_unit=record.unit) for plan in found]
         roles.table.note("No plan was given, so the stress was taken to be constant.")
     tidy = tidy or not any(plan._stresses for plan in before)
-    found = groups.with_use_stress(found, roles.options.use_stress, tidy)
+    found = stresses.with_use_stress(found, roles.options.use_stress, tidy)
     roles.table.grid.notes[first_note:first_note] = _report(roles)
     sizes = _sizes(record, removed, found)
     notes = tuple(dict.fromkeys(roles.table.grid.notes))
@@ -78,7 +78,8 @@ def _report(roles: Roles) -> Iterator[str]:
 def _sizes(record: Record, removed: Floats, plans: list[Plan]) -> list[int | None]:
     """The n of each group, where it is given or needed."""
     roles, n, many = record.roles, record.roles.options.n, len(plans) > 1
-    listed = [int((record.counts + removed)[group.rows].sum()) for group in record.groups]
+    units = record.counts + removed
+    listed = [int(units[group.rows].sum()) for group in record.groups]
     total = roles.get("total")
     if n is None and total and not roles.get("failures", "cumulative"):
         sizes = counts.whole(total)
@@ -114,11 +115,13 @@ def _sample(
     record: Record, group: Group, plan: Plan, removed: Floats, serials: Any, n: Any, **about: Any
 ) -> Sample:
     """Each row gives its own units, and then those that it says were taken off."""
-    rows = np.arange(removed.size)[group.rows]
-    own, gone = rows[record.counts[group.rows] > 0], rows[removed[group.rows] > 0]
-    rows = np.append(own, gone)
-    if own.size == removed.size == rows.size:
-        rows = own = slice(None)
+    rows = own = group.rows
+    gone = np.arange(0)
+    if removed.any() or not record.counts.all():
+        rows = np.arange(removed.size)[rows]
+        own, gone = rows[record.counts[rows] > 0], rows[removed[rows] > 0]
+        rows = np.append(own, gone)
+    counted = record.roles.rival("count")
 
     def of(values: Any) -> Any:
         return None if values is None else values[rows]
@@ -128,7 +131,7 @@ def _sample(
         plan,
         n=n,
         failed=np.append(record.failed[own], np.zeros(gone.size, bool)),
-        counts=np.append(record.counts[own], removed[gone]),
+        counts=np.append(record.counts[own], removed[gone]) if counted else None,
         causes=of(record.causes),
         after=None if plan.inspection_times else of(record.after),
         entered=of(record.entered),

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import columns
 from ...checks import Floats
 from ...errors import DataError
 from ...plan import Plan
@@ -184,27 +185,17 @@ class Clock:
 
 def on_marks(times: Floats, plan: Plan) -> Floats:
     """Times within a spreadsheet's rounding of a change, an inspection or the end are at it."""
-    times = _near(times, [*plan.change_times, *(plan.inspection_times or ()), plan.end_time or 0])
     if plan.period:
         before = np.floor(times / plan.period) * plan.period
         for mark in (0, *plan.change_times, plan.period):
-            times = _if_near(times, before + mark)
-    return times
+            times = np.where(np.isclose(times, before + mark, _ROUNDING, 0), before + mark, times)
+    return columns.on_marks(times, plan, _ROUNDING)
 
 
 def merged(times: Floats) -> Floats:
-    """Times that differ only by rounding, made one: that which has the fewest digits."""
+    """Times that differ only by rounding, made one: the nearest of ten digits."""
     found = np.unique(times[np.isfinite(times)])
     runs = np.cumsum(np.diff(found, prepend=-np.inf) > _ROUNDING * found)
     crowded = found[np.bincount(runs)[runs] > 1]
-    return _near(times, [float(f"{time:.9g}") for time in crowded]) if crowded.size else times
-
-
-def _near(times: Floats, marks: list[float]) -> Floats:
-    known = np.unique(marks)
-    return _if_near(times, known[((known[1:] + known[:-1]) / 2).searchsorted(times)])
-
-
-def _if_near(times: Floats, marks: Floats) -> Floats:
-    # Cycle 1,000,000,001 is not cycle 1,000,000,000.
-    return np.where(np.abs(times - marks) <= np.minimum(_ROUNDING * marks, 0.01), marks, times)
+    shortest = [float(f"{time:.10g}") for time in crowded]
+    return columns.snap(times, shortest, _ROUNDING) if shortest else times

@@ -23,7 +23,7 @@ def read_causes(record: Record) -> None:
     for at in np.argsort(-np.bincount(codes), kind="stable").tolist():
         if isinstance(causes[at], str) and len(cells[at]) > 1:
             causes[at] = spelling.setdefault(" ".join(cells[at].casefold().split()), str(cells[at]))
-    record.causes = np.array(causes, dtype=object)[codes]
+    record.causes = pd.Categorical(np.array(causes, dtype=object))[codes]
     if not (record.stated or record.roles.get("failures", "cumulative")):
         _survivors_by_cause(record, column, causes)
 
@@ -52,7 +52,6 @@ def _survivors_by_cause(record: Record, column: Column, causes: list[Cause]) -> 
 
 
 def read_serials(record: Record) -> Any:
-    """An array of whole numbers or of texts, in which "" is no serial number."""
     if (column := record.roles.get("serial")) is None:
         return None
     stored, codes, texts = column.packed
@@ -64,6 +63,8 @@ def read_serials(record: Record) -> Any:
         stored[typed] = used.astype(float)
     if (np.abs(stored) < 2**53).all() and (stored == np.floor(stored)).all():
         serials = stored.astype(np.int64)
+    elif typed.size == stored.size:
+        serials = used
     else:
         serials = np.zeros(stored.size, TEXT)
         serials[typed] = used

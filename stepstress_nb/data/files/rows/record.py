@@ -12,7 +12,7 @@ from ...plan import Plan
 from ..roles.roles import Roles
 
 # Enough rows to see a plain difference between lives, and how unlikely by chance it must be.
-_COMPARED, _PLAINLY = 20_000, 0.005
+_COMPARED, _PLAINLY = 20_000, 0.01
 
 
 class Group(NamedTuple):
@@ -65,7 +65,7 @@ class Record:
 
 def determines(cause: Any, effect: Ints) -> bool:
     """Whether rows that share the first code share the second."""
-    codes, found = pd.factorize(cause)
+    codes, found = pd.factorize(cause, use_na_sentinel=False)
     last = np.empty(found.size, effect.dtype)
     last[codes] = effect
     return bool((last[codes] == effect).all())

@@ -152,7 +152,9 @@ def _failed(column: Column, failed_code: Any, record: Record, found: Ints | None
             unknown[-1] if len(unknown) > 2 else unknown[0],
             f"is not a known status: the column holds {listing(codes.values())}. Write F for a "
             "failure and S for a survivor, or list the codes for a failure in failed_code=. "
-            "For a failure before its time, or between two, write 'left-censored' or 'interval'.",
+            "For a failure before its time, or between two, write 'left-censored' or 'interval'."
+            + f" If these are numbers failed, give {column.option('failures')}."
+            * column.is_whole,
         )
     else:
         by_times = _times_say({code: rows_of([code]) for code in codes}, record)

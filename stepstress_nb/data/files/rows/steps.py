@@ -58,7 +58,21 @@ def check_step(record: Record, column: Column, planned: bool) -> None:
     first, last = _steps_spanned(record)
     if ((named <= 0).all() and len(column.distinct[1]) == 1) or not planned:
         return
+    if all(group.plan.steps == 1 for group in record.groups) and not rises(record, column):
+        column.table.warn(
+            f"The column {column} was not used, since the plan has one step. Check the plan; if "
+            f"it is right, give {column.option('ignore')}."
+        )
+        return
     require_agreement(record, column, ((first <= named) & (named <= last)) | column.blank)
+
+
+def rises(record: Record, column: Column) -> bool:
+    """Whether the later the time, the higher the value, as in a step-stress test."""
+    some = slice(None, None, 1 + record.times.size // 10_007)
+    times, values = record.times[some], column.rough[some]
+    changes = np.diff(values[np.lexsort((values, times))])
+    return bool(changes.any() and (changes >= 0).all() and np.ptp(times))
 
 
 def require_agreement(record: Record, column: Column, agrees: Flags) -> None:
@@ -73,7 +87,9 @@ def require_agreement(record: Record, column: Column, agrees: Flags) -> None:
     )
     named = record.each(lambda group: _step_named(record, [column], group), int)
     lengths = record.each(lambda group: group.plan.lengths[named[group.rows]])
-    restarts = record.roles.options.restart is None and ((named >= 0) & (record.times <= lengths)).all()
+    restarts = (
+        record.roles.options.restart is None and ((named >= 0) & (record.times <= lengths)).all()
+    )
     if restarts:
         message += "If the times start again at each step, give restart=True. "
     message += (

@@ -119,7 +119,7 @@ def _intervals(record: Record, clock: Clock, start: Column) -> None:
     starts[no_start] = 0
     record.kinds = kinds = status.kinds(record.roles, starts < ends)
     if kinds is not None:
-        no_end |= (kinds != status.INTERVAL) & (ends == 0)
+        no_end |= (kinds != status.INTERVAL) & (ends < starts) & np.isin(ends, (0, 1))  # a filler
     end.require(~(no_start & no_end), "leaves the row with no time at all. Fill one in.")
     start.require(starts >= 0, "is negative. Times count from the start of the test.")
     record.times, record.after = np.where(no_end, starts, ends), starts
