@@ -22,6 +22,7 @@ _PHRASES: dict[str, Any] = {
     r"In the steps (.*) Or give the plan: .*": r"In the steps \1 Or give --plan-sheet and the "
     "flags for its columns, or --change-times.",
     r"(?:use|With) read_samples(?: and|,) give": "give",
+    r", with read_samples": "",
     r"plan= a table": "--plan a table",
     r"fixed=\{([^}]*)\}": lambda found: " ".join(
         f"--fixed '{name}={value.replace('...', 'VALUE')}'"

@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -32,18 +33,8 @@ from .messages import one_line, with_flags
 #: What a flag may add to a saved sample's plan, since it leaves the course of the test alone.
 _LABELS = ("stresses", "stress_unit", "time_unit")
 _SCHEDULE = ("change_times", "end_time", "stop_at_failure", "inspection_times", "period")
-_READING: tuple[str, ...] = (
-    "n",
-    "time",
-    "status",
-    "count",
-    "cause",
-    "failed_code",
-    "sheet",
-    "decimal",
-    "encoding",
-)
-_READING += ("start", "day_first", "restart", "use_stress")
+#: Each option of the reader has a flag of its name, but `columns` has --column, once for each.
+_READING = tuple(field.name for field in fields(Options) if field.name != "columns")
 _PLAN_TABLE = ("stress", "duration", "end", "sheet")
 
 

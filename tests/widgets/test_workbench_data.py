@@ -44,6 +44,18 @@ def bench():
     opened.close()
 
 
+def test_a_doubt_about_the_reading_is_shown_as_a_warning(bench, recwarn):
+    lines = CLEAN.split("\n")
+    upload(
+        bench,
+        "lab.csv",
+        "\n".join(f"{x},{i % 7 / 3 if i else 'Drift'}" for i, x in enumerate(lines)),
+    )
+    enter(bench, **PLAN)
+    assert "Warnings about how the file was read\nThe column 'Drift'" in bench._data._text
+    assert not [each for each in recwarn if each.category is ss.ReadingWarning]
+
+
 def test_an_upload_asks_for_its_plan_and_never_borrows_the_examples(bench):
     upload(bench, "lab.csv", CLEAN)
     assert bench._title == "Data" and bench.result is None and bench.error is None

@@ -10,7 +10,7 @@ import ipywidgets as w
 from ..base.entries import reveal
 
 # Jupyter drops a larger message without a word.
-UPLOADS = "CSV, text or xlsx, up to 10 MB"
+UPLOADS = "CSV, text or a workbook, up to 10 MB"
 ASKED = "stepstress-asked"
 
 
