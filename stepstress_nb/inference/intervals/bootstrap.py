@@ -32,7 +32,7 @@ class BootstrapT(UsesInformation):
     resamples = resamples_errors = True
     caution = (
         "With under about ten failures in a step, bootstrap-t can cover far less than its level. "
-        "Prefer exact or profile there."
+        "Prefer the default method there."
     )
 
     def limits(self, shared: Limits, number: int, tails: Tails) -> Pair:
@@ -58,7 +58,7 @@ class Studentized(BootstrapT):
     poor = True
     caution = (
         "Studentized intervals scale by one pooled standard error and cover poorly: in small "
-        "tests about 65% to 85% at a nominal 95%. Prefer exact or profile."
+        "tests about 65% to 85% at a nominal 95%. Prefer the default method."
     )
 
     def _deviates(self, shared: Limits, number: int, tails: Tails) -> Pair:
