@@ -27,6 +27,7 @@ from .lessons.exact import (
 )
 from .lessons.lifetimes import ageing, exposure, inversion
 from .lessons.likelihood import likelihood_surface, newton_progress, ratio_curve
+from .lessons.papers import paper_comparison
 from .lessons.time_unit import time_unit_effect
 
 __all__ = [
@@ -52,6 +53,7 @@ __all__ = [
     "likelihood_surface",
     "marginal_counts",
     "newton_progress",
+    "paper_comparison",
     "plan_precision",
     "plan_risk",
     "posterior",

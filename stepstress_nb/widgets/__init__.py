@@ -9,9 +9,11 @@ from .lessons.coverage import CoveragePanel, StudyPanel
 from .lessons.credible import CredibleBandPanel, CrediblePanel
 from .lessons.estimates import EstimatesPanel
 from .lessons.exact import CountsPanel, EstimatorPanel, ExactLimitPanel
+from .lessons.few_failures import BoundsPanel, ConfoundingPanel
 from .lessons.intervals import BootstrapPanel, IntervalsPanel, WaldPanel
 from .lessons.lifetimes import AgeingPanel, ExposurePanel, InversionPanel
 from .lessons.likelihood import LikelihoodPanel, NewtonPanel, RatioTestPanel
+from .lessons.loadings import CyclePanel, DamagePanel, LoadingPanel, TwoStressPanel
 from .lessons.model import ModelPanel, TimelinePanel
 from .lessons.time_unit import TimeUnitPanel
 from .workbench.bench import Workbench
@@ -20,11 +22,15 @@ __all__ = [
     "AgeingPanel",
     "BayesPanel",
     "BootstrapPanel",
+    "BoundsPanel",
     "ChecksPanel",
+    "ConfoundingPanel",
     "CountsPanel",
     "CoveragePanel",
     "CredibleBandPanel",
     "CrediblePanel",
+    "CyclePanel",
+    "DamagePanel",
     "EstimatesPanel",
     "EstimatorPanel",
     "ExactLimitPanel",
@@ -34,6 +40,7 @@ __all__ = [
     "InversionPanel",
     "LifePanel",
     "LikelihoodPanel",
+    "LoadingPanel",
     "ModelPanel",
     "NewtonPanel",
     "Planner",
@@ -41,6 +48,7 @@ __all__ = [
     "StudyPanel",
     "TimeUnitPanel",
     "TimelinePanel",
+    "TwoStressPanel",
     "WaldPanel",
     "Workbench",
 ]
