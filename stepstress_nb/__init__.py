@@ -22,6 +22,8 @@ from .data.plan import Plan
 from .data.sample import Sample
 from .data.stresses import Ramp
 from .data.time_unit import convert_time
+from .exercises.check import check_answer
+from .exercises.marking import Verdict
 from .inference.bayes.distributions import Between
 from .inference.bayes.fleet import Prediction
 from .inference.bayes.pairs import prior_from_mean
@@ -95,11 +97,13 @@ __all__ = [
     "Ramp",
     "ReadingWarning",
     "Sample",
+    "Verdict",
     "Workbench",
     "__version__",
     "acceleration_factor",
     "assess_plan",
     "chance_of_no_estimate",
+    "check_answer",
     "check_plan",
     "compare",
     "convert_time",

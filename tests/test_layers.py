@@ -11,6 +11,7 @@ ROOT = Path(stepstress_nb.__file__).parent
 LAYERS = [
     "_version",
     "data",
+    "exercises",
     "models",
     "inference",
     "studies",

@@ -1,0 +1,1 @@
+"""The notebooks' exercises: their answers, their usual mistakes, and the check."""
