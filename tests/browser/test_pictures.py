@@ -1,5 +1,6 @@
 """Hovering, dragging, the keyboard and a reopened notebook, in a real JupyterLab."""
 
+import json
 import re
 
 import pytest
@@ -108,6 +109,18 @@ def test_a_saved_notebook_shows_its_panels_under_the_lab_command(tmp_path, page)
         outputs = reopened(lab, page)
         expect(page.locator(PICTURE)).to_be_visible(**SOON)
         assert_shows_one_panel(outputs)
+
+        def saved():
+            (widgets,) = json.loads((tmp_path / "saved.ipynb").read_text())["metadata"][
+                "widgets"
+            ].values()
+            return set(widgets["state"])
+
+        first = saved()
+        page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+        expect(page.locator(".stepstress-handle:visible").first).to_be_visible(**SOON)
+        lab.save(page)
+        assert len(saved()) == len(first) and saved().isdisjoint(first)
 
 
 def test_a_refreshed_notebook_shows_pictures_and_tables_before_it_is_run(lab, page):

@@ -73,12 +73,21 @@ if (!customElements.get("stepstress-frame")) {
   );
 }
 
+// JupyterLab saves every widget that it has ever been told of, so a notebook would grow by all its
+// panels each time that it is run in a new kernel. This drops a panel whose kernel has gone.
+function forget(widget) {
+  if (!widget?.trigger || widget.comm_live) return;
+  for (const part of ["children", "layout", "style"].flatMap((name) => widget.get(name))) forget(part);
+  widget.trigger("comm:close");
+}
+
 function render({ model, el }) {
-  // While the panel is live, this hides the still picture that follows it in the notebook.
+  // While the panel is shown, this hides the still picture that follows it in the notebook.
+  const still = `.still-${model.get("frame")}`;
   const style = document.createElement("style");
-  style.textContent = `.${model.get("still")},
-    .jp-OutputArea-child:has(.${model.get("still")}) { display: none !important }`;
+  style.textContent = `${still}, .jp-OutputArea-child:has(${still}) { display: none !important }`;
   el.append(document.createElement("stepstress-frame"), style);
+  return () => model.widget_manager?.get_model(model.get("frame")).then(forget, () => {});
 }
 
 export default { render };

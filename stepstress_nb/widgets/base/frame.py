@@ -18,7 +18,7 @@ from .picture import asset
 _VIEW = "application/vnd.jupyter.widget-view+json"
 # JupyterLab allows a style only in a trusted notebook. That is also where it would show an error
 # in place of a panel whose kernel has gone.
-_STILL = """<div class="stepstress-still {name}"><style>
+_STILL = """<div class="stepstress-still still-{name}"><style>
 .jp-OutputArea-child:has(+ * .stepstress-still):not(:has(.stepstress-panel)) {{ display: none }}
 [data-jp-theme-light="false"] .stepstress-still img {{
   filter: invert(0.933) hue-rotate(180deg) saturate(1.3) }}
@@ -36,8 +36,8 @@ class _Fittings(anywidget.AnyWidget):
     _esm = asset("frame.js")
     _css = asset("frame.css")
 
-    #: The class of the frame's stills.
-    still = traitlets.Unicode().tag(sync=True)
+    #: The id of the frame's model.
+    frame = traitlets.Unicode().tag(sync=True)
 
 
 class Frame(w.VBox):
@@ -49,8 +49,9 @@ class Frame(w.VBox):
     """
 
     def __init__(self, parts: Iterable[Any]) -> None:
-        self._fittings = _Fittings(still=f"still-{uuid4().hex}", layout={"display": "none"})
-        super().__init__([self._fittings, *parts], layout={"max_width": "900px", "width": "100%"})
+        name, layout = uuid4().hex, {"max_width": "900px", "width": "100%"}
+        self._fittings = _Fittings(frame=name, layout={"display": "none"})
+        super().__init__([self._fittings, *parts], layout=layout, model_id=name)
         self.add_class("stepstress-panel")
         if not _in_voila():
             replaced.made(self)
@@ -85,5 +86,5 @@ class Frame(w.VBox):
 
     def _still(self) -> dict[str, str]:
         bundle = self._repr_mimebundle_()
-        html = _STILL.format(name=self._fittings.still, content=bundle.get("text/html", ""))
+        html = _STILL.format(name=self._fittings.frame, content=bundle.get("text/html", ""))
         return {"text/html": html, "text/plain": bundle["text/plain"]}

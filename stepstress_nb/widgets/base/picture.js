@@ -159,6 +159,16 @@ function inRow({ x, y, marks }, pointer) {
 
 // ---- The widget
 
+// For a data URL, which loads in the page itself. A blob's URL waits for another process.
+function base64({ buffer, byteOffset, byteLength }) {
+  const bytes = new Uint8Array(buffer, byteOffset, byteLength);
+  if (bytes.toBase64) return bytes.toBase64();
+  let text = "";
+  for (let at = 0; at < byteLength; at += 8192)
+    text += String.fromCharCode.apply(null, bytes.subarray(at, at + 8192));
+  return btoa(text);
+}
+
 // Keeps one message on its way and only the newest waiting, so the picture is at most one behind.
 function courier(model) {
   const waiting = [];
@@ -316,8 +326,8 @@ function render({ model, el }) {
   function showScene() {
     const { numbers, axes, ...rest } = model.get("scene");
     if (!axes) return;
-    const { buffer, byteOffset = 0, byteLength } = numbers;
-    const all = new Float64Array((buffer ?? numbers).slice(byteOffset, byteOffset + byteLength));
+    const { buffer, byteOffset, byteLength } = numbers;
+    const all = new Float64Array(buffer.slice(byteOffset, byteOffset + byteLength));
     const filled = (mark) => ({ ...mark, numbers: all.subarray(...mark.span) });
     scene = { ...rest, axes: axes.map((each) => ({ ...each, marks: each.marks.map(filled) })) };
     image.alt = scene.alt;
@@ -327,10 +337,9 @@ function render({ model, el }) {
   }
 
   function showPicture() {
-    const [png, before] = [model.get("value"), image.src];
-    if (png?.byteLength) image.src = URL.createObjectURL(new Blob([png], { type: "image/png" }));
+    const png = model.get("value");
+    if (png?.byteLength) image.src = `data:image/png;base64,${base64(png)}`;
     else image.removeAttribute("src");
-    URL.revokeObjectURL(before);
   }
 
   box.addEventListener("pointermove", hover);
@@ -342,10 +351,7 @@ function render({ model, el }) {
   hush();
   showPicture();
   showScene();
-  return () => {
-    drag?.events.abort();
-    URL.revokeObjectURL(image.src);
-  };
+  return () => drag?.events.abort();
 }
 
 export default { render };

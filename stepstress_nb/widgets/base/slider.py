@@ -19,6 +19,11 @@ def round_step(span: float) -> float:
     return max(size * power for size in (1, 2, 5) if size == 1 or size * power <= span / 50)
 
 
+class _Stops(w.IntSlider):
+    # An echo of each step is one more message for the browser to get through before the picture.
+    value = traitlets.CInt(0).tag(sync=True, echo_update=False)
+
+
 class Slider(w.HBox):
     """A slider over round values, and a box that takes any value between them.
 
@@ -52,7 +57,7 @@ class Slider(w.HBox):
             label, tooltip=label, layout={"flex": "0 0 auto", "min_width": LABEL_WIDTH}
         )
         self._label.add_class("mathjax_ignore").add_class("tex2jax_ignore")
-        self._handle = w.IntSlider(readout=False, layout={"flex": "1 1 60px", "width": "auto"})
+        self._handle = _Stops(readout=False, layout={"flex": "1 1 60px", "width": "auto"})
         self._box = w.Text(continuous_update=False, layout={"flex": "0 0 auto", "width": "92px"})
         super().__init__([self._label, self._handle, self._box], layout=CELL)
         self.add_class("stepstress-slider")
