@@ -39,7 +39,7 @@ def hold(axis: Axis, wanted: Span, before: Held | None) -> Held:
     # Headroom must not suggest a negative time or count, or a probability above 1.
     # A plot's own small margin below 0 is no sign that its values can be negative.
     if wanted[0] >= -_MARGIN * wanted[1]:
-        low = max(low, min(wanted[0], 0))
+        low = max(low, (1 + 2 * _HEADROOM) * min(wanted[0], 0))
     high = min(high, 1) if wanted[1] <= 1 else high
     # A side that did not move is one that the plot fixes.
     low = wanted[0] if wanted[0] == before.wanted[0] else low
