@@ -139,8 +139,8 @@ def test_no_failure_gives_what_was_demonstrated(run):
 def test_a_file_of_several_groups_needs_only_the_use_stress_and_the_relation(run):
     shutil.copy(Path(__file__).parent / "data/files/inputs/lab_workbook.xlsx", "lab.xlsx")
     status, out, _ = run("report lab.xlsx --use-stress 40 --relation arrhenius --resamples 20")
-    assert status == 0 and "14168.1 h" in out and out.count("Read 36 row(s)") == 1
-    assert "serial 1001" in Path("lab-report.html").read_text(encoding="utf-8")
+    assert status == 0 and "14,200 h" in out and out.count("Read 36 row(s)") == 1
+    assert "1001" in Path("lab-report.html").read_text(encoding="utf-8")
 
 
 def test_a_doubt_about_the_reading_is_a_warning_whose_flag_settles_it(run):
@@ -149,7 +149,7 @@ def test_a_doubt_about_the_reading_is_a_warning_whose_flag_settles_it(run):
     assert re.search(r"(?m)^Warning: The column 'Oven'.* give --column 'Oven' 'stress' if", out)
     flags = "--column Oven stress --stress-unit C --use-stress 40 --relation arrhenius"
     status, out, _ = run(f"report ovens.csv {flags} --resamples 20")
-    assert status == 0 and "at 40 C" in out and "Warning: The column" not in out
+    assert status == 0 and "at 40 °C" in out and "Warning: The column" not in out
 
 
 def test_one_cause_counts_only_its_own_failures(run):

@@ -265,14 +265,11 @@ class Sample(Shown):
         steps = self.plan._step_of(self.times)
         return np.bincount(steps, np.asarray(values), self.plan.steps).astype(float)
 
-    def _alike(self) -> Iterable[tuple[Any, ...]]:
-        """For each row, all that an analysis knows of its units."""
-        columns = [each.tolist() for each in (self.times, self.failed, self.after, self.entered)]
-        return zip(*columns, self.causes or [None] * self.times.size, strict=True)
-
     def _tally(self) -> Counter[tuple[Any, ...]]:
         tally: Counter[tuple[Any, ...]] = Counter()
-        for row, count in zip(self._alike(), self.counts.tolist(), strict=True):
+        columns = [each.tolist() for each in (self.times, self.failed, self.after, self.entered)]
+        rows = zip(*columns, self.causes or [None] * self.times.size, strict=True)
+        for row, count in zip(rows, self.counts.tolist(), strict=True):
             tally[row] += count
         return tally
 

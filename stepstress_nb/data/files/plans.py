@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
 from itertools import accumulate
 from typing import Any
@@ -124,7 +124,9 @@ def plans_of(
     duration: str | None = None,
     end: str | None = None,
     decimal: str | None = None,
+    shared: Collection[str] = (),
 ) -> Steps:
+    """`shared` has the names of the columns in the table of units."""
     if is_saved(grid):
         plans = {group["plan"] for group in saved_table(grid)[1]}
         if len(plans) > 1:
@@ -136,8 +138,8 @@ def plans_of(
     require_rows(table)
     table.trim(next(iter(_timed(table, given, names).values())).at)
     timed = _timed(table, given, names)
-    profile = next(
-        (c for c in table.having("profile", "group") if c.head and c.name not in names), None
+    profile = _profile_column(
+        table, [*timed.values(), *(table.find(n, "stress") for n in names)], shared
     )
     taken = [*timed.values(), profile]
     stresses = [] if stress is False else _stresses(table, names, taken)
@@ -277,6 +279,32 @@ def _account(table: Table, used: list[Column | None], timed: bool, stressed: boo
                 f"In the table of steps, the column {column} was not used. For a ramp, write a "
                 "stress such as '85 to 105'. Otherwise name the stresses in read_plan, as stress=."
             )
+
+
+def _profile_column(table: Table, taken: list[Column], shared: Collection[str]) -> Column | None:
+    """By its header, or as a column of names each of which has a block of steps."""
+    free = [column for column in table.columns if column.head and column not in taken]
+    if named := [column for column in free if column.hint in ("profile", "group")]:
+        return named[0]
+    counting = [c.rough for c in table.having("step", "start", "end") if c.kind == "number"]
+    for column in free:
+        names = pd.Series(column.map(words.key, object)).mask(column.blank).ffill()
+        firsts = np.flatnonzero(names != names.shift())
+        labels = column.hint in ("label", "serial") or (
+            column.hint is None and column.kind == "text"
+        )
+        if not (labels and 1 < firsts.size == names.nunique() < len(table)):
+            continue
+        if words.key(column.name) in map(words.key, shared) or any(
+            (values[firsts[1:]] <= values[firsts[1:] - 1]).any() for values in counting
+        ):
+            return column
+        if not counting:
+            table.warn(
+                f"The steps were read as one profile, though {column} may name several. If it "
+                "does, name it 'Profile'. If not, add a column 'Step' that counts from 1."
+            )
+    return None
 
 
 def _profiles(table: Table, column: Column | None) -> dict[str, Ints]:

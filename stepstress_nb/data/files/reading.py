@@ -64,8 +64,7 @@ class Reading:
         plans = self._own_plans(book, table) if plan is None else self._given_plans(plan)
         planned = plans is not None
         plans = {key: p.replace(**self.changes) for key, p in (plans or {"": Plan([])}).items()}
-        inspected = any(each.inspection_times for each in plans.values())
-        self.roles = roles = Roles(table, options, inspected)
+        self.roles = roles = Roles(table, options, plans.values())
         assign(roles)
         if self.needs_plan and not (planned or roles.get("stress")):
             raise DataError(
@@ -79,6 +78,10 @@ class Reading:
     def notes(self) -> list[str]:
         return self.grid.notes if self.grid else []
 
+    @property
+    def _names(self) -> list[str]:
+        return self.table.names if self.table else []
+
     def _given_plans(self, plan: Any) -> Plans:
         if isinstance(plan, Steps):
             return self._noted(plan)
@@ -87,7 +90,7 @@ class Reading:
         if isinstance(plan, Plan | list | tuple | dict | int | float):
             return {"": require_plan(plan)}
         try:
-            return self._noted(plans_of(steps_grid(fetch(plan)[0])))
+            return self._noted(plans_of(steps_grid(fetch(plan)[0]), shared=self._names))
         except DataError as error:
             raise DataError(f"In the plan's table (options go to read_plan): {error}") from None
 
@@ -114,7 +117,7 @@ class Reading:
         try:
             if others:
                 raise DataError(f"There are more {', and '.join(p for p, _ in others)}.")
-            plans = self._noted(plans_of(steps, decimal=self.options.decimal))
+            plans = self._noted(plans_of(steps, decimal=self.options.decimal, shared=self._names))
         except DataError as error:
             raise DataError(
                 f"In the steps {place}: {error} Or give the plan: read_plan takes these options "

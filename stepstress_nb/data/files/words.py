@@ -32,7 +32,7 @@ ENDLESS = MISSING | {""} | _set("inf +inf infinity ∞")
 
 TIMES = _set("time duration inspection start last end dwell")
 #: Hints that do not tell a header from a remark.
-ASIDES = {None, *_set("date step profile group comment label serial size ramp weight")}
+ASIDES = {None, *_set("date step profile group comment label serial size ramp weight share")}
 OUTCOMES = _set("status failed failures survived survivors")
 
 _NARROW = str.maketrans("（）［］／", "()[]/")
@@ -81,12 +81,13 @@ _SENSES = {
     "inspection": "inspection inspections inspected readout readpoint checkpoint ~inspektion "
     "inspeccion ispezione",
     "since": "since between after",
-    "step": "step stage segment stufe schritt etape palier paso escalon",
+    "step": "step stage segment phase stufe schritt etape palier paso escalon",
     "dwell": "dwell hold soak length haltezeit",
     "ramp": "ramp rampe rate",
     "stress": "stress stresses temp temperature ~temperatur voltage volt volts load pressure "
     "humidity rh current amplitude force ~spannung kelvin celsius centigrade fahrenheit degc degf "
-    "degrees kv vdc ~feuchte tension tensao tensione voltaje humidite humedad umidita carga "
+    "degrees kv vdc vdd vcc vgs vds bias tj "
+    "~feuchte tension tensao tensione voltaje humidite humedad umidita carga "
     "contrainte vibration torque температура напряжение ~温度 ~電圧 ~电压 ~湿度",
     "heat": "temp ~temperatur celsius kelvin fahrenheit degc",
     "cause": "cause causes mode modes mechanism reason ~ursache causa modo",
@@ -132,6 +133,7 @@ _COUNTED = "number|count|things|'#'"
 _HINTS = (
     ("date", "date"),
     ("date", "'of' 'day'"),
+    ("share", "share broken|working"),
     ("cumulative", "cumulative failed|failures !time"),
     ("time", f"time 'since'|'from' 'start' !{_NAMING}"),
     ("dwell", "time since"),
@@ -162,11 +164,12 @@ _HINTS = (
     ("time", "'h' only:'h'"),
     ("stress", "stress"),
     ("stress", "'level' only:'level'"),
+    ("stress", "'v' only:'v'"),
     ("cause", "cause"),
     ("risk", "risk"),
     ("size", "size thing|group|label"),
     ("count", "number|count|things|'#' 'in'|'per' group|status|'row'|'interval'"),
-    ("size", "'tested' only:filler"),
+    ("size", "'tested' only:filler|number|things|'total'|'#'|count"),
     ("risk", "'on' 'test' only:filler|things|number"),
     ("step", "step"),
     ("profile", "profile"),
@@ -239,6 +242,7 @@ def _senses(header: str) -> tuple[set[str], list[frozenset[str]]]:
     elif "not" in found and broken != working:
         broken, working = working, broken
     shapes = {
+        "share": "%" in header or found & {"'percent'", "'fraction'", "'proportion'"},
         "broken": broken,
         "working": working,
         "leading-to": tokens[:1] == ["to"],

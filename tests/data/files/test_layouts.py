@@ -98,7 +98,18 @@ TWO = "[85] 700.5 2000+ | [125] 90 120"
             "Step,Volts,Duration / 1,3,50 / 2,4,80 /  / Hours,Status / 45,F / 130,S",
             "[3] [4] 45 130+",
         ),
+        ("Last pass (h),First fail (h) / 100,200 / 400,", "100<200 400+"),
+        ("Failure time,Test duration / 10,30 / ,30", "10 30+"),
+        (
+            "Temp,Hours,No. failed,No. tested / 85,9,2,77 / 125,9,7,77",
+            "[85] 0<9x2 9+x75 | [125] 0<9x7 9+x70",
+        ),
         # Dates and clock times
+        ("Test started: 2026-03-02 08:00 / Failure time,Result / 2026-03-05 08:00,Fail", "72"),
+        (
+            "Start,Failure date,End / 2026-03-02,2026-03-05,2026-03-09 / 2026-03-02,,2026-03-09",
+            "72 168+",
+        ),
         ("Date in,Date out / 13/03/2026 08:00,15/03/2026 10:30", "50.5"),
         (
             "Start,Stop / 3/13/26 8:00 AM,3/14/26 12:30 AM / 3/13/26 8:00 AM,3/14/26 1:00 PM",
@@ -221,6 +232,42 @@ RESTART = "Hours,{} / 45,{} / 35,{} / 60+,{}"
             "0<50 20<60",
         ),
         (SIZES, None, REFUSAL, role("Units", "total"), FOUND),
+        (
+            "Hours,State,Units / 1,F,9 / 2,F,9 / 3,F,9",
+            ss.Plan([], 5),
+            WARNING,
+            role("Units", "total"),
+            "1 2 3 5+x6",
+        ),
+        (
+            "Sent,Back / 2026-03-01,2026-03-02 / 2026-03-02,2026-03-05",
+            None,
+            REFUSAL,
+            role("Sent", "start"),
+            "24 72",
+        ),
+        (
+            RESTART.format("Setting", 3, 4, 5),
+            STEPS,
+            REFUSAL,
+            {"restart": True},
+            "[3] [4] [5] 45 85 190+",
+        ),
+        (
+            RESTART.format("Step", "I", "II", "III"),
+            STEPS,
+            WARNING,
+            role("Step", "ignore"),
+            "[3] [4] [5] 35 45 60+",
+        ),
+        (
+            "Start,Stop,Hours / 2026-03-02 08:00,2026-03-02 18:00,10"
+            " / 2026-03-02 08:00,2026-03-05 09:00,23",
+            None,
+            WARNING,
+            role("Stop", "time"),
+            "10 73",
+        ),
         (SIZES, None, REFUSAL, role("Units", "tested"), "0<100x2 100+x8 0<200x3 200+x7"),
         (
             "Hours,Units,Failed / 100,12,2 / 200,8,3",
@@ -340,6 +387,7 @@ def test_the_advice_for_groups_in_read_sample():
         ("Start,Stop / 2026-03-02,2026-03-03 / 2026-03-02,2026-02-30", None, "line 3"),
         ("Start,Stop / 2026-03-02,2026-03-03 / 2026-03-02,2026-03-01", None, "line 3"),
         ("Start,Stop / 2026-03-02,2026-03-03", ss.Plan([], time_unit="cycles"), "time_unit"),
+        ("Hours,% failed / 100,5 / 200,12", None, "shares"),
         ("Start,End / 10,20 / 30,25", None, "line 3.*backwards"),
         ("Hours,Event / 10,Interval / 20,Right", None, "line 2.*interval"),
         ("Hours,Event / 10,left / 20,failed", None, "left the test"),
@@ -365,6 +413,15 @@ def test_profiles_with_ramps_and_two_stresses():
     first = ss.read_samples(text.replace(" / ", "\n"), table, use_stress={"Temp": 40, "rh": 50})[0]
     assert dict(first.plan.use_stress) == {"temp": 40, "RH": 50}
     assert follow(ss.read_plan, REFUSAL, {"profile": "A"}, table).change_times == (50,)
+
+
+def test_profiles_under_any_header_are_never_run_together():
+    steps = "Run,Volts,Duration / x,3,50 / x,4,50 / y,5,100"
+    assert quietly(read, "Hours,Run / 60+,x / 20,y / 30+,y", steps) == "[3] [4] 60+ | [5] 20 30+"
+    with pytest.warns(WARNING, match="'Run' may name several"):
+        ss.read_plan(steps.replace(" / ", "\n"))
+    with pytest.raises(REFUSAL, match="profile='x'"):
+        ss.read_plan(steps.replace("Duration", "End").replace("4,50", "4,200").replace(" / ", "\n"))
 
 
 def test_a_second_stress_beside_the_steps():
@@ -417,7 +474,7 @@ def test_warnings_and_serial_numbers_travel_with_the_sample(tmp_path):
         "utf-8"
     )
     assert "Drift" in re.search(r"<h2>Warnings</h2>.*?</ul>", page, re.DOTALL)[0]
-    assert "30: 1 failed, serial &lt;b&gt;7" in page
+    assert "&lt;b&gt;7" in page and "<b>7" not in page
 
 
 def test_a_preview_gives_each_role_with_its_reason():

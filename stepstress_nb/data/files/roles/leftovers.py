@@ -9,6 +9,7 @@ import pandas as pd
 from ...checks import Ints
 from ...errors import DataError
 from .. import words
+from ..cells import stamps
 from ..cells.column import Column
 from ..cells.grid import HEAD
 from ..cells.table import is_serial
@@ -121,9 +122,7 @@ def _repeats_a_role(column: Column, record: Record) -> bool:
 
 
 def _follows_the_steps(column: Column, record: Record) -> bool:
-    return (
-        column.kind == "text" and _repeats(column) and determines(record.stage, column.distinct[0])
-    )
+    return column.kind == "text" and _repeats(column) and _follows(column, record)
 
 
 def _parts_the_lives(column: Column, record: Record) -> bool:
@@ -178,6 +177,42 @@ def _is_denied_code(column: Column, record: Record) -> bool:
     return record.roles.is_denied(role) and (column.is_whole or len(set(column.head)) <= 2)
 
 
+def _is_stepped(record: Record) -> bool:
+    return any(group.plan.steps > 1 for group in record.groups)
+
+
+def _follows(column: Column, record: Record) -> bool:
+    return determines(record.stage, column.distinct[0])
+
+
+def _numbers_the_steps(column: Column, record: Record) -> bool:
+    if not (_is_stepped(record) and column.is_whole and len(set(column.head)) > 1):
+        return False
+    # Counts of 1, and of 2 for the survivors in step 2, would agree as well.
+    steps = record.each(lambda group: group.plan._step_of(record.times[group.rows]))
+    return np.array_equal(column.rough, steps + 1) and steps[record.failed].any()
+
+
+def _disagrees_with_the_time(column: Column, record: Record) -> bool:
+    """Whether a stop less a start, both to the minute, is the time in no unit."""
+    starts = [c for c in column.table.columns if c.kind == "date" and c.says("start")]
+    if record.roles.is_dated or column.kind != "date" or not (starts and column.says("end|broken")):
+        return False
+    rows = range(min(record.times.size, HEAD))
+    for order in (True, False):
+        cells = ((each.cell(row) for row in rows) for each in (starts[0], column))
+        first, last = (np.array([stamps.seconds(cell, order) for cell in own]) for own in cells)
+        known = np.isfinite(last - first)
+        spans, times = (last - first)[known], record.times[: len(rows)][known]
+        if not (spans % 86400).any() or np.allclose(spans / spans.sum(), times / times.sum(), 0.02):
+            return False
+    return True
+
+
+def _is_overruled(column: Column, record: Record) -> bool:
+    return record.roles.is_dated and record.roles.is_given(record.roles.time)
+
+
 def _is_idle_date(column: Column, record: Record) -> bool:
     return column.kind in ("date", "clock") and not record.roles.is_dated
 
@@ -190,7 +225,7 @@ _LABELS = "serial, label, comment, group, profile, step"
 _UNKNOWN = "?, status, weight, size, ramp, risk, entry"
 
 _IGNORE = "If it does not matter, give {ignore}."
-_STRESS = "If it is a stress, give {stress}. " + _IGNORE
+_STRESS = "If it is a stress, give {stress}. {others}" + _IGNORE
 _START = (
     "Give {after} if a failure lies between it and the time, {entered} if the unit was only "
     "watched from then on, or {start} if the unit's own test began then. "
@@ -216,6 +251,9 @@ _SIZE = (
     "was not used, but is never below the number failed. Give {at risk} if it counts the units on "
     "test, or {tested} if each row has units of its own. " + _STRESS
 )
+_SHARE = "holds shares, which do not say how many units there were. Give the numbers that failed."
+_DATES = "less the start is not the time that was read. To use the dates, give {time}. " + _IGNORE
+_STEP = "does not follow the plan's steps. Number them from 1, to have them checked. " + _IGNORE
 _POOLED = "was not used. If it names groups, give {group}, with read_samples. " + _IGNORE
 
 # The first verdict that fits decides.
@@ -225,26 +263,35 @@ VERDICTS = (
     Verdict(REFUSE, "failed, failures, survived", _contradicts_the_status, _CLASH),
     Verdict(REFUSE, "start", _starts_late, _LATE),
     Verdict(REFUSE, f"{_UNKNOWN}, {_LABELS}, date", _names_survivors, _STATUS),
+    Verdict(HARMLESS, "?", _numbers_the_steps, "it agrees with the plan's steps"),
     Verdict(REFUSE, "?, status", _may_be_status, _STATUS),
     Verdict(REFUSE, "?, status", _looks_counted, _COUNT),
     Verdict(WARN, "survivors", lambda c, r: c.is_whole and np.nanmax(c.glance) > 1, _UNLISTED),
+    Verdict(REFUSE, "share", lambda c, r: _unsettled(r, "count") and not r.stated, _SHARE),
+    Verdict(
+        WARN, f"{_UNKNOWN}, label", lambda c, r: not r.stated and _bounds_the_failures(c, r), _SIZE
+    ),
     Verdict(HARMLESS, ANY, _is_constant, "it is the same in every row"),
     Verdict(HARMLESS, "comment", _is_remark, "a comment"),
     Verdict(HARMLESS, "count, number, failures", _is_denied("count"), "as count=False says"),
     Verdict(HARMLESS, "status, failed, survived", _is_denied("status"), "as status=False says"),
     Verdict(HARMLESS, "cause", _is_denied("cause"), "as cause=False says"),
     Verdict(WARN, _LABELS, _hides_counts, "was not used, but " + _COUNT),
+    Verdict(WARN, ANY, _disagrees_with_the_time, _DATES),
     Verdict(HARMLESS, ANY, _is_idle_date, "dates or times of day, beside the time on test"),
     Verdict(WARN, ANY, lambda c, r: c.kind == "date", "has unused dates. " + _START + _IGNORE),
     Verdict(HARMLESS, ANY, _repeats_a_role, "it repeats the group or the status"),
     Verdict(HARMLESS, f"?, {_LABELS}", _follows_the_steps, "it follows the plan's steps"),
     Verdict(HARMLESS, "?, failed, weight", _is_denied_code, "as the options say"),
+    Verdict(WARN, "step", lambda c, r: _is_stepped(r) and not _follows(c, r), _STEP),
     Verdict(WARN, ANY, _parts_the_lives, _GROUPS),
     Verdict(WARN, "group, profile", lambda c, r: _repeats(c) and c.says("!'subset'"), _POOLED),
     Verdict(HARMLESS, f"{_LABELS}, date", _always, "a label"),
-    Verdict(HARMLESS, ANY, lambda c, r: is_serial(c.glance), "it numbers the rows"),
+    Verdict(HARMLESS, ANY, lambda c, r: c.is_whole and is_serial(c.glance), "it numbers the rows"),
     Verdict(HARMLESS, ANY, _is_the_time_again, "the time again, in another unit"),
+    Verdict(HARMLESS, "time, duration", _is_overruled, "the dates were chosen instead"),
     Verdict(HARMLESS, "cumulative", _is_running_total, "the running total of the failures"),
+    Verdict(HARMLESS, "share", _always, "a share, beside the numbers of units"),
     Verdict(HARMLESS, "?", _is_prose, "names or remarks"),
     Verdict(WARN, ANY, _bounds_the_failures, _SIZE),
     Verdict(WARN, ANY, lambda c, r: _could_count(c, r) and _is_below_the_time(c, r), _WHOLE),
@@ -268,16 +315,24 @@ def account(record: Record) -> None:
         if action == HARMLESS:
             roles.take(column, "ignore", text)
             continue
-        status = roles.get("status")
-        advice = {role: column.option(role) for role in ROLES} | {
-            "name": repr(column.name),
-            "status": repr(status and status.name),
-            "late": column.table.place(int(np.argmax(column.rough > 0)))
-            if "{late}" in text
-            else "",
-        }
-        message = f"The column {column} {text.format_map(advice)}"
+        message = f"The column {column} {text.format_map(_advice(column, record))}"
         if action == REFUSE:
             raise DataError(message)
         roles.take(column, "ignore", IN_DOUBT)
         roles.table.warn(message)
+
+
+def _advice(column: Column, record: Record) -> dict[str, str]:
+    """What stands for each name in braces."""
+    status, others = record.roles.get("status"), ""
+    if _is_stepped(record) and column.is_whole:
+        others += f"If it numbers the steps, give {column.option('step')}. "
+    if _unsettled(record, "status") and _repeats(column):
+        others += f"If it says which units failed, give status={column.name!r}. "
+    late = int(np.argmax(column.rough > 0)) if column.hint == "start" else 0
+    return {role: column.option(role) for role in ROLES} | {
+        "name": repr(column.name),
+        "status": repr(status and status.name),
+        "late": column.table.place(late),
+        "others": others,
+    }

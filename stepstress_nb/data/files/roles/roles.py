@@ -1,8 +1,10 @@
 """The roles that a column can have, and the record of which column has which, and why."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ...errors import DataError
+from ...plan import Plan
 from ..cells.column import Column
 from ..cells.table import Table
 from ..options import Options
@@ -49,10 +51,10 @@ class Finding(NamedTuple):
 
 
 class Roles:
-    """It starts with what the options say. `inspected` says that the plan has inspections."""
+    """It starts with what the options say."""
 
-    def __init__(self, table: Table, options: Options, inspected: bool = False) -> None:
-        self.table, self.options, self._inspected = table, options, inspected
+    def __init__(self, table: Table, options: Options, plans: Collection[Plan]) -> None:
+        self.table, self.options, self.plans = table, options, plans
         self.found: dict[int, Finding] = {}
         self._given: set[int] = set()
         for role, name in options.shorthands.items():
@@ -114,7 +116,7 @@ class Roles:
     @property
     def inspected(self) -> bool:
         """Whether the plan, an option or a header says that the rows are inspections."""
-        if self._inspected or self.get("inspection"):
+        if any(plan.inspection_times for plan in self.plans) or self.get("inspection"):
             return True
         if "time" in (self.options.columns or {}).values():
             return False

@@ -43,12 +43,25 @@ def is_only_time(column: Column, roles: Roles) -> bool:
     return column.kind == "number" and not roles.free("time", "duration", "inspection", "end")
 
 
+def follows_the_last_look(column: Column, roles: Roles) -> bool:
+    """'First fail' beside 'Last pass'."""
+    lasts = _numeric(roles, "last")
+    return column.kind == "number" and any(not (column.rough < c.rough).any() for c in lasts)
+
+
+def has_time_unit(column: Column, roles: Roles) -> bool:
+    return column.kind == "number" and bool(words.unit_size(column.unit or ""))
+
+
 def fills_the_gaps(column: Column, roles: Roles) -> bool:
-    """'Suspension time' beside 'Failure time', where each row has one or the other."""
-    if not column.says("working|censoring !broken"):
+    """'Suspension time' or 'End of test' beside a 'Failure time' that survivors leave empty."""
+    if not column.says("working|censoring|end|duration !broken"):
         return False
-    others = [c for c in roles.table.columns if c.says("broken") and c.kind == column.kind]
-    return any((column.blank != other.blank).all() for other in others)
+    for other in roles.table.having("time", "date", "failed"):
+        if other.says("broken") and other.kind == column.kind and other.blank.any():
+            later = column.kind != "number" or not (column.rough < other.rough).any()
+            return later and not (column.blank & other.blank).any()
+    return False
 
 
 def is_lower_twin(column: Column, roles: Roles) -> bool:
@@ -118,7 +131,9 @@ def is_latest_date(column: Column, roles: Roles) -> bool:
 def is_earlier_date(column: Column, roles: Roles) -> bool:
     if column.kind != "date" or not roles.is_dated or roles.options.start is not None:
         return False
-    begins = column.says("entry|'in'|'on'|'installed'|'loaded'") or len(set(column.head)) == 1
+    begins = (
+        column.says("entry|'in'|'on'|'install'|'installed'|'loaded'") or len(set(column.head)) == 1
+    )
     return begins and _precedes(column, roles.time)
 
 
@@ -189,7 +204,9 @@ def bounds_many_failures(column: Column, roles: Roles) -> bool:
 
 
 def is_count(column: Column, roles: Roles) -> bool:
-    values, vague = column.glance, column.hint == "number"
+    values, vague = column.glance, column.hint in ("number", "size")
+    if column.hint == "size" and not (column.says("'tested' !'no'") and column.is_whole):
+        return False
     if column.hint == "weight":
         return column.is_whole and not column.unit and not roles.free("count", "number")
     numbered = values.size > 3 and bool((np.diff(values) == 1).all())
@@ -203,6 +220,13 @@ def is_count(column: Column, roles: Roles) -> bool:
             f"The column {column} may say how many units each row stands for, or only label the "
             f"rows. Give count={column.name!r} for the first, or count=False for the second. If it "
             f"says how many units were tested in all, give {column.option('total')}."
+        )
+    same = values.size > 2 and values[0] > 1 and (values == values[0]).all()
+    if same and vague and column.says("things|'tested'"):
+        column.table.warn(
+            f"{column} is the same in every row, and each row was read as that many units. If so, "
+            f"give count={column.name!r}. For all the units of the test, give "
+            f"{column.option('total')}."
         )
     failures = _failures(roles)
     if failures and failures.hint == "failures" and np.nanmax(failures.glance) > 1:
@@ -268,6 +292,14 @@ def has_stress_unit(column: Column, roles: Roles) -> bool:
     # What is measured on each unit, such as its leakage, does not repeat as a setting does.
     setting = len(set(column.head)) <= max(1, len(column.head) * 2 / 3) or unit in ("°C", "C", "K")
     return column.kind == "number" and bool(known) and (plain or in_cells) and setting
+
+
+def has_the_plans_stresses(column: Column, roles: Roles) -> bool:
+    """Whether every value is exactly the stress of a step. Counts may be 1 and 2 as well."""
+    stepped = [plan for plan in roles.plans if plan.steps > 1]
+    known = {each for plan in stepped for own in plan._stresses.values() for each in own}
+    values = set(column.glance.tolist())
+    return len(values) > 1 and values <= known - {0, 1}
 
 
 def has_step_numbers(column: Column) -> bool:

@@ -87,9 +87,28 @@ class Clock:
     @cached_property
     def _start(self) -> str | None:
         start = self.options.start
+        if start is None and self.roles.is_dated and not self.roles.get("start"):
+            return self._start_above()
         if start is not None and stamps.kind(as_cell(start)) not in ("date", "clock"):
             raise DataError(f"start={start!r} is not a date. Write it as in '2026-03-02 08:00'.")
         return None if start is None else as_cell(start)
+
+    def _start_above(self) -> str | None:
+        """The date in a line such as 'Test started: 2026-03-02 08:00', above the table."""
+        above = (
+            " ".join(filter(None, row)) for row in self.table.grid.rows[: self.table.header or 0]
+        )
+        parts = (re.fullmatch(r"(\D+?)[:= ]+(\d.*)", line[:200]) for line in above)
+        dates = [
+            p[2]
+            for p in parts
+            if p and words.says(p[1], "start !bound") and stamps.kind(p[2]) == "date"
+        ]
+        # A bare date does not say at what hour the test began.
+        if len(dates) != 1 or not stamps.has(dates[0], "h"):
+            return None
+        self.table.note(f"The test began at {dates[0]}, as a line above the table says.")
+        return dates[0]
 
     @cached_property
     def _day_first(self) -> bool:
@@ -170,10 +189,11 @@ class Clock:
         of_day = any(stamps.has(cell, "half") for cell in time.head)
         if self._is_dated or of_day:
             example = "2026-03-02 08:00" if self._is_dated else "08:00"
+            others = [each for each in self.roles.free() if each.kind == "date"]
             raise DataError(
                 f"{time.cite(int(time.blank.argmin()))} is a date or a clock time, and nothing "
-                f"says when the test began. Give it, as in start={example!r}, or add a column "
-                "named 'Start'."
+                f"says when the test began. Give it, as in start={example!r}, or "
+                + (f"as {others[0].option('start')}." if others else "add a column named 'Start'.")
             )
         vague = time.kind == "clock" and time.says("!duration|'hours'|'to'|'on'|'life'|'age'")
         if vague and not (self.roles.is_given(time) or time.unit):

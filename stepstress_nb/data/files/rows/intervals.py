@@ -31,7 +31,7 @@ def settle_starts(record: Record) -> None:
         f"{column.option('start')} if its own test began then."
     )
     if all(_shared(record, group) for group in record.groups):
-        if roles.get("status") and roles.time.says("'stop'"):
+        if roles.get("status") and (roles.time.says("'stop'") or after.all()):
             roles.table.warn(f"{column} and {roles.time} were read as intervals. {choices}")
     elif not roles.get("status"):
         if not roles.rival("count") and after.all():
