@@ -7,10 +7,11 @@ comma := ,
 LAB := .venv/lab
 TEST := .venv/$(subst $(comma),-,$(EXTRAS))
 BENCH := .venv/bench
+DOCS := .venv/docs
 PYTEST := PATH="$(CURDIR)/$(TEST)/bin:$$PATH" pytest --numprocesses=logical --maxprocesses=8 \
 	--nbval --nbval-current-env --nbval-cell-timeout=120
 
-.PHONY: lab test test-all lint bench tables notebooks clean
+.PHONY: lab test test-all lint bench docs tables notebooks clean
 .PRECIOUS: .venv/%/ready
 
 # With default_url, the address that Jupyter prints opens the first notebook too.
@@ -34,6 +35,11 @@ lint: $(TEST)/ready
 
 bench: $(BENCH)/ready
 	OMP_NUM_THREADS=1 $(BENCH)/bin/python -m benchmarks $(ARGS)
+
+docs: $(DOCS)/ready
+	$(DOCS)/bin/sphinx-build --conf-dir docs/site --fresh-env --fail-on-warning --quiet \
+		--doctree-dir build/doctrees . build/site $(ARGS)
+	@echo "Open build/site/index.html"
 
 tables: $(LAB)/ready
 	$(LAB)/bin/python -m stepstress_nb.studies.papers $(ARGS)
