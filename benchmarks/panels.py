@@ -28,8 +28,13 @@ PANELS = [
     ("ss.widgets.CrediblePanel()", "level"),
     ("ss.widgets.CredibleBandPanel()", "time"),
     ("ss.widgets.TimeUnitPanel()", "size"),
+    ("ss.widgets.LoadingPanel()", "low"),
+    ("ss.widgets.DamagePanel()", "change1"),
+    ("ss.widgets.CyclePanel()", "hot"),
+    ("ss.widgets.TwoStressPanel()", "temperature"),
+    ("ss.widgets.ConfoundingPanel()", "slope"),
 ]
-STEPS = 21
+STEPS = 11
 
 OURS = """
 import stepstress_nb as ss

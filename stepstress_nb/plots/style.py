@@ -28,6 +28,8 @@ GUIDE = "#777777"
 BAND: dict[str, Any] = {"color": SKY, "alpha": 0.3, "linewidth": 0}
 #: A line to read values against.
 RULE: dict[str, Any] = {"color": GUIDE, "linestyle": "--", "linewidth": 1}
+#: The `gid` of markers that stand at the edge for values beyond it, so that a panel says so.
+CUT_OFF = "cut off"
 #: A marker that stands on the x axis.
 ON_AXIS: dict[str, Any] = {"color": DATA, "clip_on": False, "in_layout": False, "zorder": 3}
 

@@ -130,3 +130,21 @@ def test_a_refreshed_notebook_shows_pictures_and_tables_before_it_is_run(lab, pa
     refresh(lab.folder / name)
     lab.open(page, name)
     assert_shows_one_panel(page.locator(".jp-OutputArea"))
+
+
+UNBOUNDED = """
+import stepstress_nb as ss
+from stepstress_nb.widgets.base import Canvas
+from stepstress_nb.widgets.base.frame import Frame
+canvas = Canvas()
+limits = {"open": (2.5, float("inf")), "closed": (1, 7.25)}
+canvas.show(lambda ax: ss.plots.intervals(limits, ax=ax))
+Frame([canvas])
+"""
+
+
+def test_the_place_at_which_an_infinite_limit_is_drawn_is_not_read_as_its_value(lab, page):
+    with lab.run(page, lab.write("unbounded.ipynb", UNBOUNDED)):
+        for height, text in (50, "2.5 to beyond 7"), (250, "1 to 7.25"):
+            page.locator(PICTURE).hover(position={"x": 500, "y": height})
+            expect(page.locator(".stepstress-tip")).to_contain_text(text)

@@ -89,3 +89,12 @@ def test_a_study_keeps_its_result_beside_the_next(name, options, cell):
     assert_readable(panel._canvas.figure)
     panel.controls["keep"].value = False
     assert "kept" not in (panel._text + panel._canvas.scene["alt"]).lower()
+
+
+def test_the_prior_of_the_slope_is_dragged_by_its_middle_and_its_end():
+    panel = ss.widgets.ConfoundingPanel()
+    panel.controls["remedy"].value = "a prior"
+    pull(panel, "Prior mean", 1.1)
+    pull(panel, "Prior end", 1.18)
+    assert (panel.controls["mean"].value, panel.controls["sd"].value) == (1.1, 0.04)
+    assert panel._ridge.best.params["slope"] == pytest.approx(1.1, abs=0.05)

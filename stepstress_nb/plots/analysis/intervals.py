@@ -64,7 +64,7 @@ def intervals(
         look: marks.Look = {"markevery": list(~open_ended), "markersize": 9, "markeredgewidth": 2}
         ax.plot(ends, [row, row], "|-", color=colour, linewidth=3, solid_capstyle="butt", **look)
         for end, limit in zip(ends[open_ended], pair[open_ended], strict=True):
-            ax.plot(end, row, ">" if limit > 0 else "<", color=colour, markersize=8)
+            ax.plot(end, row, ">" if limit > 0 else "<", color=colour, ms=8, gid=style.CUT_OFF)
     if poor := [each.method for each in known if each.method in _POOR]:
         colour = marks.method_look(poor[0])["color"]
         ax.plot([], [], color=colour, linewidth=3, label="Studentized: covers poorly")

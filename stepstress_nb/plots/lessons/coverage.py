@@ -68,7 +68,8 @@ def interval_tally(
         ax.plot(x, y, color=colour, linewidth=width, label=name)
         for beyond, edge, arrow in (high > top, top, "^"), (low < bottom, bottom, "v"):
             if (at := runs[chosen & beyond]).size:
-                ax.plot(at, [edge] * at.size, arrow, color=colour, markersize=3.5, clip_on=False)
+                look: marks.Look = {"markersize": 3.5, "clip_on": False, "gid": style.CUT_OFF}
+                ax.plot(at, [edge] * at.size, arrow, color=colour, **look)
     ax.axhline(truth, color=style.DATA, linewidth=1.2, label="True value")
     ax.set(xlim=(runs[0] - 1, max(runs[-1], _MOST_SHOWN) + 1), ylim=(bottom, top))
     ax.set(xlabel="Experiment", ylabel=marks.quantity_label(quantity, unit_of(study, quantity)))
@@ -222,7 +223,9 @@ def coverage_against_width(
     left, right = marks.padded(table["median_width"], 0.12)
     ax.axhline(level, label="Nominal level", **style.RULE)
     for name, width, share in table[["method", "median_width", "coverage"]].to_numpy():
-        look: marks.Look = marks.method_look(name) | ({"marker": ">"} if width == np.inf else {})
+        look: marks.Look = marks.method_look(name)
+        if width == np.inf:
+            look |= {"marker": ">", "gid": style.CUT_OFF}
         look |= {"markersize": 8, "markeredgecolor": "white", "markeredgewidth": 0.6}
         ax.plot(min(width, right), share, linestyle="", label=name, clip_on=False, **look)
     ax.set(xlim=(max(left, 0), right), ylim=_coverage_limits(table), ylabel="Coverage")

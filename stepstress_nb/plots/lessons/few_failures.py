@@ -26,6 +26,8 @@ def bound_tally(study: Study, side: str, ax: Axes) -> Axes:
     shown = bounds.clip(max=top)
     ax.plot(numbers[held], shown[held], "o", color=style.SKY, markersize=4, label="Holds")
     ax.plot(numbers[~held], shown[~held], "X", color=style.VERMILION, label="Misses")
+    far = bounds > top
+    ax.plot(numbers[far], shown[far], "^", color=style.GUIDE, markersize=4, gid=style.CUT_OFF)
     ax.axhline(runs.truth, color=style.DATA, linewidth=1.2, label="True value")
     name = marks.quantity_label(runs.quantity, unit_of(study, runs.quantity))
     title = f"Profile {side} bounds: {(~held).sum()} of the first {held.size} miss"
@@ -64,6 +66,12 @@ def ridge_map(found: Ridge, trial: Model, truth: Model, ax: Axes) -> Axes:
     log_axis(ax.yaxis, SHAPES[0], SHAPES[-1])
     ax.set(xlim=SLOPES[[0, -1]], ylim=SHAPES[[0, -1]])
     return style.finish(ax, xlabel="Activation energy [eV]", ylabel="Shape, β")
+
+
+def add_prior(ax: Axes, mean: float, sd: float, height: float) -> None:
+    """Put a normal prior of the slope on a `ridge_map`, as a bar of two sd each way."""
+    ends = mean + 2 * sd * np.array([-1, 0, 1])
+    ax.plot(ends, [height] * 3, "|-", color=style.PURPLE, linewidth=2, label="Prior, ± 2 sd")
 
 
 def rival_curves(found: Ridge, rivals: Mapping[str, Model], ax: Axes) -> Axes:

@@ -55,8 +55,11 @@ def day(cycle: Loading, left: Axes, right: Axes) -> None:
     for ax in left, right:
         time_axis(ax, "Time of day [h]", 24)
         ax.set_xticks(range(0, 25, 6))
-    style.finish(left, ylabel=_TEMPERATURE)
-    style.finish(right, ylim=(0, 1.05 * max(damage[-1], 24)), ylabel="Damage [h at the mean]")
+    # Scales that seldom change let the eye compare one cycle with the next.
+    low, high = min(cycle.stresses), max(cycle.stresses)
+    style.finish(left, ylim=(min(low - 5, 0), max(high + 5, 115)), ylabel=_TEMPERATURE)
+    top = 25.2 * 2 ** np.ceil(np.log2(max(damage[-1] / 24, 1)))
+    style.finish(right, ylim=(0, top), ylabel="Damage [h at the mean]")
 
 
 def life_map(

@@ -59,12 +59,27 @@ function* groups(numbers, size, stride = size) {
   for (let at = 0; at + size <= numbers.length; at += stride) yield numbers.subarray(at, at + size);
 }
 
+// The x or y of points [x, y], as "least to greatest". A plot may cut off what is out of view, or
+// mark it at the edge, and the place of the cut must not pass for the value.
+function extent(axes, name, points) {
+  const [axis, at] = [axes[name], "xy".indexOf(name)];
+  const cuts = axes.marks.filter(({ kind }) => kind === `cut ${name}`);
+  const text = (point) => {
+    const isCut = ({ numbers }) => [...groups(numbers, 2)].some(([a, b]) => a === point[0] && b === point[1]);
+    const shown = clamp(point[at], axis.values[0], axis.values.at(-1));
+    const words = written(axis, shown);
+    return words !== written(axis, point[at]) || cuts.some(isCut) ? `beyond ${words}` : words;
+  };
+  const sorted = points.toSorted((a, b) => a[at] - b[at]);
+  return [...new Set([sorted[0], sorted.at(-1)].map(text))].join(" to ");
+}
+
 // The mark that the pointer is on: a marker, the length of a stroke, or a line across the Axes.
 function touched(axes, pointer) {
   const { x, y } = axes;
   const dx = (value) => (placeOf(x, value) - pointer.x) * pointer.width;
   const dy = (value) => (placeOf(y, value) - pointer.y) * pointer.height;
-  const row = (axis, ...ends) => [axis.name, ends.map((end) => written(axis, end)).join(" to ")];
+  const both = (...points) => ["x", "y"].map((name) => [axes[name].name, extent(axes, name, points)]);
   let best = { gap: NEAR };
   for (const mark of axes.marks) {
     const offer = (gap, rows) => {
@@ -73,21 +88,20 @@ function touched(axes, pointer) {
     if (mark.kind === "points") {
       // A marker wins over the stroke that it lies on.
       for (const [a, b] of groups(mark.numbers, 2))
-        offer(2 * Math.hypot(dx(a), dy(b)) - NEAR, () => [row(x, a), row(y, b)]);
+        offer(2 * Math.hypot(dx(a), dy(b)) - NEAR, () => both([a, b]));
     } else if (mark.kind === "stems") {
       // The nearest stem answers for the whole of its column, unless something else is there.
       for (const [a, b] of groups(mark.numbers, 2))
-        offer(NEAR - 1 + Math.abs(dx(a)) / 40, () => [row(x, a), row(y, b)]);
+        offer(NEAR - 1 + Math.abs(dx(a)) / 40, () => both([a, b]));
     } else if (mark.kind === "strokes") {
       for (const [a, b, c, d] of groups(mark.numbers, 4, 6)) {
         const gap = Math.hypot(clamp(0, dx(a), dx(c)), clamp(0, dy(b), dy(d))) + 2;
-        if (b === d) offer(gap, () => [row(x, a, c), row(y, b)]);
-        else if (a === c) offer(gap, () => [row(x, a), row(y, b, d)]);
+        if (a === c || b === d) offer(gap, () => both([a, b], [c, d]));
       }
     } else if (mark.kind === "x" || mark.kind === "y") {
-      const distance = mark.kind === "x" ? dx : dy;
+      const [axis, distance] = mark.kind === "x" ? [x, dx] : [y, dy];
       for (const value of mark.numbers)
-        offer(Math.abs(distance(value)) + 4, () => [row(axes[mark.kind], value)]);
+        offer(Math.abs(distance(value)) + 4, () => [[axis.name, written(axis, value)]]);
     }
   }
   return best.rows;
@@ -134,8 +148,8 @@ function passing(axes, pointer) {
       return [...where, [mark.name || "Value", number(found.value)]];
     }
     if (!heights.length) continue;
-    const ends = new Set([Math.min(...heights), Math.max(...heights)].map((h) => written(y, h)));
-    rows.push([mark.name || y.name, [...ends].join(" to "), mark.colour]);
+    const points = heights.map((height) => [across, height]);
+    rows.push([mark.name || y.name, extent(axes, "y", points), mark.colour]);
   }
   const here = [x.name, written(x, across, 12)];
   if (rows.length) return [here, ...rows.slice(0, 10)];
@@ -143,16 +157,16 @@ function passing(axes, pointer) {
 }
 
 // Where the rows have names: the markers in the pointer's row, and the ends of its lines.
-function inRow({ x, y, marks }, pointer) {
+function inRow(axes, pointer) {
+  const { x, y, marks } = axes;
   const height = valueAt(y, pointer.y);
   const name = written(y, height);
   const rows = [["", name]];
   for (const mark of marks.filter(({ kind }) => ["points", "curve", "strokes"].includes(kind))) {
     const here = ([a, b]) => Number.isFinite(a) && Math.abs(b - height) < 0.5 && written(y, b) === name;
-    const found = [...groups(mark.numbers, 2)].filter(here).map(([a]) => a);
-    if (!found.length) continue;
-    const ends = new Set([Math.min(...found), Math.max(...found)].map((a) => written(x, a)));
-    rows.push([mark.name || x.name, [...ends].join(" to "), mark.colour]);
+    const found = [...groups(mark.numbers, 2)].filter(here);
+    const row = found.length && [mark.name || x.name, extent(axes, "x", found), mark.colour];
+    if (row && !rows.some((each) => String(each) === String(row))) rows.push(row);
   }
   return rows.slice(0, 10);
 }

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle, StepPatch
 
 from ...data.checks import Floats
+from ...plots.style import CUT_OFF
 from ...plots.words import plain, reading
 
 # The numbers travel with every picture. No more than this can be told apart on the screen.
@@ -32,11 +33,14 @@ def scene(axes: list[Axes]) -> dict[str, Any]:
         marks = []
         for artist in filter(Artist.get_visible, (*ax.lines, *ax.collections, *ax.patches)):
             label = str(artist.get_label() or "_")
-            name = plain(artist.get_gid() or "" if label.startswith("_") else label)
+            if label.startswith("_"):
+                label = "" if artist.get_gid() == CUT_OFF else artist.get_gid() or ""
             for kind, values, colour in _marks(artist, ax):
                 numbers.append(np.ma.filled(values, np.nan).astype(float).ravel())
                 span = [used, used := used + numbers[-1].size]
-                marks.append({"kind": kind, "name": name, "colour": _hex(colour), "span": span})
+                marks.append(
+                    {"kind": kind, "name": plain(label), "colour": _hex(colour), "span": span}
+                )
         left, bottom, right, top = map(float, ax.get_position().extents)
         x, y = _scale(ax.xaxis, left, right), _scale(ax.yaxis, 1 - bottom, 1 - top)
         found.append({"x": x, "y": y, "marks": marks, "readable": ax.axison})
@@ -94,6 +98,8 @@ def _line(line: Line2D, ax: Axes) -> Iterator[Mark]:
     elif transform is ax.get_yaxis_transform("grid"):
         yield "y", points[:1, 1], colour
     elif transform is ax.transData:
+        if line.get_gid() == CUT_OFF:
+            yield "cut x" if line.get_marker() in ("<", ">") else "cut y", points, colour
         marked = line.get_marker() not in ("None", "none", "", " ", None)
         strokes = joined and len(points) % 3 == 0 and np.isnan(points[2::3]).any(axis=1).all()
         if marked and strokes and np.array_equal(points[::3, 0], points[1::3, 0]):
@@ -103,6 +109,8 @@ def _line(line: Line2D, ax: Axes) -> Iterator[Mark]:
             yield "points", _thinned(_marked(points, line.get_markevery())), colour
         if strokes:
             yield "strokes", points[: 3 * _MOST_POINTS], colour
+        elif joined and 1 < len(points) <= 3 and (points[0] == points).all(axis=0).any():
+            yield "strokes", points[[0, -1]], colour
         elif joined and not (np.diff(points[:, 0]) < 0).any():
             yield "curve", _thinned(np.asarray(line.get_path().vertices), 5), colour
 

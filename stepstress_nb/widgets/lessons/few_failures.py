@@ -12,9 +12,15 @@ from ...data.plan import Plan
 from ...inference.fit_result import Fit
 from ...models.model import Model
 from ...models.quantities import life_quantile
-from ...plots.lessons.few_failures import bound_tally, ridge_map, rival_curves, running_misses
+from ...plots.lessons.few_failures import (
+    add_prior,
+    bound_tally,
+    ridge_map,
+    rival_curves,
+    running_misses,
+)
 from ...studies.loadings import PRODUCT
-from ...studies.ridge import SLOPES, Ridge, at_slope, ridge, simulated
+from ...studies.ridge import SHAPES, SLOPES, Ridge, at_slope, ridge, simulated
 from ...studies.simulation import simulation_study
 from ...studies.study import Study
 from ..base import Canvas, Handle, JobPanel, Panel, Slider, Values, dropdown, seed
@@ -22,6 +28,7 @@ from ..base import Canvas, Handle, JobPanel, Panel, Slider, Values, dropdown, se
 _METHODS = "profile", "calibrated"
 # With 99, the 5% point of the resamples is exactly the fifth of a hundred ranks.
 _RESAMPLES = 99
+_PRIOR_HEIGHT = SHAPES[-4]
 
 
 class BoundsPanel(JobPanel):
@@ -90,7 +97,8 @@ class ConfoundingPanel(Panel):
 
     The data are simulated from the product of `LoadingPanel`, on four steps from 85 to 145 °C.
     A second profile moves half of the units to a constant 125 °C. A prior is normal, on the
-    activation energy, and the regions are then those of the likelihood times the prior.
+    activation energy, and the regions are then those of the likelihood times the prior. Its
+    middle and its right end can be dragged.
 
     Attributes
     ----------
@@ -138,10 +146,24 @@ class ConfoundingPanel(Panel):
 
     def _draw(self, result: Fit, *axes: Axes) -> None:
         ridge_map(self._ridge, result.model, PRODUCT, axes[0])
+        if self.controls["remedy"].value == "a prior":
+            add_prior(
+                axes[0], self.controls["mean"].value, self.controls["sd"].value, _PRIOR_HEIGHT
+            )
         rival_curves(self._ridge, {"Best": self._ridge.best.model, "Trial": result.model}, axes[1])
 
     def _handles(self, result: Fit) -> Iterator[Handle]:
         yield Handle("Trial", self.controls["slope"], result.params["shape"])
+        if self.controls["remedy"].value == "a prior":
+            mean, sd = self.controls["mean"], self.controls["sd"]
+
+            def widen(end: float, _: float) -> None:
+                sd.value = round((end - mean.value) / 2, 3)
+
+            yield Handle("Prior mean", mean, _PRIOR_HEIGHT)
+            yield Handle(
+                "Prior end", mean.value + 2 * sd.value, _PRIOR_HEIGHT, move=widen, along="x"
+            )
 
     def _describe(self, result: Fit) -> Iterator[Parts]:
         def row(model: Model, loglik: str = "") -> list[str]:

@@ -113,6 +113,9 @@ class DamagePanel(Panel):
         for curve, ax in zip(("cdf", "hazard"), axes, strict=True):
             compared(result, curve, ax)
 
+    def _handles(self, result: dict[str, Model]) -> Iterator[Handle]:
+        yield from self._inputs["plan"].handles(0, 1)
+
     def _describe(self, result: dict[str, Model]) -> Iterator[Parts]:
         rows = [each.ppf([0.1, 0.5, 0.9]) for each in result.values()]
         columns = [titled(f"{p}% fail by", self._model.plan.time_unit) for p in (10, 50, 90)]
