@@ -13,6 +13,7 @@ from ..models.observations import Observations
 from ..models.relations import Interaction, RelationNames
 from ..models.scheme import Experiment
 from ..models.structure import DEFAULT_DAMAGE, Structure, require_whole
+from .bayes.distributions import prior_advice
 from .fit_result import Fit
 from .likelihood.batch_fit import condition_totals, estimate
 from .likelihood.loglik import Likelihood
@@ -216,13 +217,4 @@ def _why_no_estimate(likelihood: Likelihood, data: Observations) -> str:
 
 def _bayes(structure: Structure, names: list[str]) -> str:
     """A call of `posterior` that is proper whatever the data say about these parameters."""
-    life = (
-        "life_quantile(0.1)"
-        if structure.use_stress is not None
-        else "life_quantile(0.1, stress=...)"
-    )
-    keys = [life if name == "intercept" else repr(name) for name in names]
-    priors = ", ".join(
-        [f"{key}: Between(low, high)" for key in keys[:4]] + ["..."] * (len(keys) > 4)
-    )
-    return f"posterior() with what is known of the product: prior={{{priors}}}"
+    return f"posterior() with what is known of the product: {prior_advice(structure, names)}"

@@ -5,6 +5,7 @@ from scipy import stats
 
 import stepstress_nb as ss
 from tests.support.figures import assert_readable
+from tests.support.histories import DUTY, four_steps
 
 PRIOR = [(0.43, 23.4), (2.17, 38.6)]
 POST = ss.posterior(ss.load_dataset("geometric_bayes_example"), "geometric", prior=PRIOR)
@@ -53,18 +54,48 @@ def test_a_large_test_is_not_squeezed_into_a_spike_by_its_prior():
     assert 95 < ax.get_xlim()[0] < ax.get_xlim()[1] < 105
 
 
-@pytest.mark.parametrize("prior", [(1e-3, 1e-3), (0.1, 1e9), (1e6, 1), (1e7, 1e9)])
+QUANTITIES = ["p1", "theta1", ss.reliability(3, step=2), ss.life_quantile(0.5, step=1)]
+
+
 @pytest.mark.parametrize(
-    "quantity", ["p1", "theta1", ss.reliability(3, step=2), ss.life_quantile(0.5, step=1)], ids=str
+    ("prior", "certain"),
+    [((1e-3, 1e-3), []), ((0.1, 1e9), []), ((1e6, 1), [3]), ((1e7, 1e9), [3])],
 )
-def test_extreme_priors_are_drawn_or_refused(prior, quantity):
-    sample = ss.Sample([7], ss.Plan([5], 9), n=3)
-    try:
-        ax = ss.plots.posterior(ss.posterior(sample, "geometric", prior=prior), quantity)
-    except ss.DataError as error:
-        assert "all but certain" in str(error)
-    else:
+def test_extreme_priors_are_drawn_unless_the_quantity_is_all_but_certain(prior, certain):
+    post = ss.posterior(ss.Sample([7], ss.Plan([5], 9), n=3), "geometric", prior=prior)
+    for number, quantity in enumerate(QUANTITIES):
+        if number in certain:
+            with pytest.raises(ss.DataError, match="all but certain"):
+                ss.plots.posterior(post, quantity)
+            continue
+        ax = ss.plots.posterior(post, quantity)
+        left, right = ax.get_xlim()
+        at, density = curves(ax)["Posterior"]
+        assert left <= np.clip(post.median(quantity), 1e-60, 1e60) <= right
+        assert density[(at >= left) & (at <= right)].max() > 0.1 * ax.get_ylim()[1]
         assert_readable(ax.figure)
+
+
+def test_a_slope_is_drawn_with_its_prior_and_a_life_with_its_median():
+    prior = {"slope": stats.norm(0.1, 0.3)}
+    post = ss.posterior(four_steps(), "weibull", relation="arrhenius", prior=prior, rng=0)
+    ax = ss.plots.posterior(post, "slope")
+    slope, density = curves(ax)["Posterior"]
+    np.testing.assert_allclose(curves(ax)["Prior"][1], prior["slope"].pdf(slope))
+    assert np.trapezoid(density, slope) == pytest.approx(1, abs=0.01)
+    assert np.trapezoid(slope * density, slope) == pytest.approx(post.estimate("slope"), abs=0.005)
+    assert ax.get_xlim()[0] < 0 and ax.get_xlabel() == "slope [eV]"
+    assert_readable(ax.figure)
+
+    ax = ss.plots.posterior(post, ss.life_quantile(0.1))
+    assert set(curves(ax)) == {"Posterior", "Posterior median"}
+    assert_readable(ax.figure)
+
+    for where, words in ({}, "At 40 C"), ({"plan": DUTY}, "On the duty cycle"):
+        ax = ss.plots.posterior_band(post, until=5000, **where)
+        times, estimate = curves(ax)["Estimated reliability"]
+        assert estimate[20] == post.estimate(ss.reliability(times[20], **where))
+        assert words in ax.get_title() + ax.get_title("left")
 
 
 def test_band_matches_scipys_beta_at_every_cycle():

@@ -3,8 +3,10 @@ import pytest
 from scipy import stats
 
 import stepstress_nb as ss
-from tests.support.panels import drive
+from tests.support.histories import four_steps
+from tests.support.panels import drive, pull
 
+B10 = ss.life_quantile(0.1)
 VOLTS = ss.Sample(
     [2.8e8, 3.1e8, 3.3e8, 3.52e8, 3.6e8], ss.Plan([2.5e8, 3.5e8], time_unit="$s$"), n=5
 )
@@ -57,17 +59,96 @@ def test_three_steps_one_of_them_empty_in_a_large_unit():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("arguments", "options", "message"),
     [
-        ((VOLTS, "weibull"), "no conjugate prior"),
-        (([VOLTS, VOLTS],), "One Sample"),
-        ((ss.load_dataset("solar_lighting"), "geometric"), "whole cycles"),
-        ((ss.Sample([2], ss.Plan([], inspection_times=[2, 4]), n=3),), "exact failure times"),
+        ((VOLTS, "weibull"), {"prior": (1, 2)}, "no conjugate prior"),
+        (("lab.csv",), {}, "list of Samples"),
+        ((ss.load_dataset("solar_lighting"), "geometric"), {}, "whole cycles"),
+        ((ss.posterior(VOLTS, "exponential", prior=(1, 2)), "weibull"), {}, "its own model"),
+        ((VOLTS, "weibull"), {"quantity": "slope"}, "no quantity"),
     ],
 )
-def test_what_has_no_conjugate_posterior_is_refused(arguments, message):
+def test_bad_arguments_are_refused(arguments, options, message):
     with pytest.raises(ss.DataError, match=message):
-        ss.widgets.BayesPanel(*arguments)
+        ss.widgets.BayesPanel(*arguments, **options)
+
+
+def test_dragging_a_conjugate_prior_takes_it_there():
+    panel = ss.widgets.BayesPanel()
+    for _ in range(2):
+        pull(panel, "Prior of step 2", 0.1, axes=1)
+    assert np.prod(stats.beta.interval(0.8, *panel.result.prior[1])) == pytest.approx(
+        0.01, rel=0.02
+    )
+
+
+def test_a_moved_range_gives_the_posterior_of_that_range():
+    prior = {"slope": stats.uniform(0.5, 0.4), "shape": stats.lognorm(0.5, scale=2)}
+    post = ss.posterior(four_steps(), "weibull", relation="arrhenius", prior=prior, rng=0)
+    panel = ss.widgets.BayesPanel(post)
+    assert panel.result is post
+
+    def check(low, high):
+        wanted = prior | {"slope": ss.Between(low, high)}
+        assert dict(panel.result.prior) == wanted
+        fresh = ss.posterior(four_steps(), "weibull", relation="arrhenius", prior=wanted, rng=1)
+        for quantity in "slope", "shape", B10:
+            assert panel.result.interval(quantity)[:] == pytest.approx(
+                fresh.interval(quantity)[:], rel=0.06
+            )
+
+    panel.controls["slope_low"].value = 0.65
+    check(0.65, 0.89)
+    pull(panel, "Move the prior", 0.47)
+    check(0.35, 0.59)
+    pull(panel, "High end of the prior", 0.4)
+    check(0.35, 0.4)
+    pull(panel, "Low end of the prior", 3)
+    assert panel.controls["slope_high"].value > 3 and "conflicts with the data" in panel._text
+
+
+def test_the_panel_opens_on_an_improper_posterior_and_its_controls_cure_that():
+    panel = ss.widgets.BayesPanel(
+        ss.Sample([], four_steps().plan, n=20), "weibull", relation="arrhenius"
+    )
+    assert "improper" in str(panel.error)
+    panel.controls["slope_prior"].value = "range"
+    panel.controls["life_quantile_high"].value = 1e6
+    assert panel.controls["life_quantile_low"].layout.display is None
+    assert panel.controls["slope_low"].layout.display == "none"
+    assert dict(panel.result.prior) == {"slope": ss.Between(0.3, 1.1), B10: ss.Between(65, 1e6)}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("sample", "family", "options"),
+    [
+        (
+            four_steps(),
+            "lognormal",
+            {"relation": "arrhenius", "prior": {"slope": ss.Between(0.6, 0.8)}},
+        ),
+        ([ss.load_dataset("solar_lighting")] * 2, "exponential", {}),
+        (
+            ss.Sample([2, 4], ss.Plan([], inspection_times=[2, 4]), n=3),
+            "geometric",
+            {"prior": (2, 9)},
+        ),
+        (ss.load_dataset("light_bulbs"), "lindley", {"relation": "power"}),
+    ],
+)
+def test_every_range_control_works_to_its_ends(sample, family, options):
+    panel = ss.widgets.BayesPanel(sample, family, **options)
+
+    def check(panel):
+        name = panel.controls["parameter"].value
+        low, high = (panel.controls[f"{name}_{end}"].value for end in ("low", "high"))
+        if panel.controls[f"{name}_prior"].value == "range" and name in panel.result.prior_words:
+            given = panel.result.prior.get(name)
+            assert not isinstance(given, ss.Between) or (given.low, given.high) == (low, high)
+
+    skip = [name for name in panel.controls if name.startswith(("theta2", "life", "mean"))]
+    drive(panel, check, skip=[*skip, "level"])
 
 
 def test_both_kinds_of_interval_hold_the_level_of_scipys_beta():

@@ -1,15 +1,13 @@
 """What stands behind a Posterior: the priors, the likelihood, and draws. All is made on demand."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from ...data.checks import Floats
-from ...data.display import format_number
 from ...data.sample import Sample
 from ...models.binding import QuantityLike, bind
 from ...models.families.geometric import CERTAIN_RATE
@@ -20,25 +18,20 @@ from ...models.target import Target
 from ..likelihood.loglik import Likelihood
 from ..progress import Watch
 from ..tested import Tested
-from . import pairs
-from .conflict import CHANCES, LIMIT, Conflict, conflicts, on_plateau
+from . import pairs, remarks
+from .conflict import conflicts, step_conflict
 from .conjugate import BetaLaw, GammaLaw
 from .coordinates import Coordinates, choices
-from .distributions import normal_score
 from .existence import Existence
 from .joint import JointPrior
 from .marginals import Cloud, Drawn, Exact, Marginal
 from .mixture import uniform
+from .rays import Exposures
 from .sampler import Draws, sample
 
-POOR = "The sampler did poorly"
 DRAWS, LEAST_DRAWS = 20_000, 2_000
 # About how many floats the draws of a posterior, or of a quantity on a mission, may work through.
 _EFFORT, _MISSION_EFFORT = 2e8, 3e7
-# With fewer effective draws, the chance outside a 95% bound is uncertain by a fifth of itself.
-_TOO_FEW = 400
-# A quantity whose normal score keeps this much of its prior's spread has learnt next to nothing.
-_UNMOVED = 0.9
 
 
 @dataclass(eq=False)
@@ -55,6 +48,11 @@ class Analysis:
     wanted: int | None = None
     _marginals: dict[QuantityLike, Marginal] = field(default_factory=dict)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """What is made on demand holds local functions, which cannot be saved."""
+        kept = {"draws", *(each.name for each in fields(self))}
+        return {name: vars(self)[name] for name in kept & set(vars(self))} | {"_marginals": {}}
+
     @cached_property
     def prior(self) -> JointPrior:
         given = self.given
@@ -64,7 +62,11 @@ class Analysis:
 
     @cached_property
     def existence(self) -> Existence:
-        return Existence(self.prior, self.samples, self.likelihood)
+        return Existence(self.prior, self.samples, self.likelihood, self.exposures)
+
+    @cached_property
+    def exposures(self) -> Exposures:
+        return Exposures(self.structure, self.samples)
 
     @property
     def aim(self) -> int:
@@ -87,7 +89,7 @@ class Analysis:
         rng = self.generator(0)
         for levelled in choices(self.prior, self.samples):
             density = Coordinates(self.prior, self.samples, self.likelihood, levelled)
-            tries.append(sample(density, self.aim, rng, watch, counted=not tries))
+            tries.append(sample(density, self.aim, rng, watch, tries[0] if tries else None))
             if tries[-1].effective > self.aim / 2:
                 break
         self.draws = max(tries, key=lambda draws: draws.effective)
@@ -139,54 +141,44 @@ class Analysis:
     def warnings(self) -> tuple[str, ...]:
         """The notes that put the whole result in doubt."""
         if self.laws:
-            found = map(self._step_conflict, range(len(self.laws)))
+            steps = zip(self.structure.names, self.priors, self.laws, strict=True)
+            found = (step_conflict(self.structure, *step) for step in steps)
             return tuple(str(each) for each in found if each)
-        effective, notes = self.draws.effective, []
-        if effective < max(_TOO_FEW, self.aim / 10):
-            notes.append(
-                f"{POOR}: its draws are worth only {effective:,.0f} independent ones, so the "
-                "limits are rough and may be too narrow. Raise draws=, narrow the vaguest prior, "
-                "or fix a parameter."
-            )
-        density = Coordinates(self.prior, self.samples, self.likelihood, levelled=False)
-        return (*notes, *map(str, conflicts(density, self.centre)))
+        poor = remarks.on_sampling(self.structure, self.draws, self.aim)
+        return (*poor, *map(str, conflicts(self._plain, self.centre)))
 
     @cached_property
-    def remarks(self) -> tuple[str, ...]:
-        """What the result rests on."""
-        structure, notes = self.structure, []
-        family, fixed = structure.family, structure.parameters.fixed
-        if not family.scale_family:
-            notes.append(
-                f"{family.name.capitalize()} is not a scale family, so the posterior depends on "
-                "the time unit."
-            )
-        if fixed:
-            values = ", ".join(f"{name} = {format_number(value)}" for name, value in fixed.items())
-            notes.append(f"Taken as known: {values}. The limits allow for no error in that.")
-        if self.laws:
-            return tuple(notes)
-        points, unmoved = self.draws.evenly(1000), []
-        for each in self.prior.each:
-            values = each.target.smooth(points)
-            if each.distribution:
-                with np.errstate(all="ignore"):
-                    scores = each.distribution.score(values)
-                if scores.std() > _UNMOVED and abs(scores.mean()) < 0.5:
-                    unmoved.append(each.target.label)
-            elif each.quantity in structure.names[1 : len(structure.stress_names) + 1] and (
-                structure.relation and 0.025 < (values > 0).mean() < 0.975
-            ):
-                notes.append(
-                    f"The acceleration is not established: the 95% interval of {each.quantity} "
-                    "holds 0, so life at other stresses is hardly known. Give it a prior."
-                )
-        if unmoved:
-            notes.append(
-                f"The data say little about {' and '.join(unmoved)}, so the result rests on what "
-                "the prior says. Try other priors that you could defend."
-            )
-        return tuple(notes)
+    def notes(self) -> tuple[str, ...]:
+        found = [*self.warnings, *remarks.on_model(self.structure)]
+        if not (self.laws or self.warnings):
+            found += remarks.on_learning(self.prior, self.draws)
+        return tuple(found)
+
+    @cached_property
+    def _plain(self) -> Coordinates:
+        return Coordinates(self.prior, self.samples, self.likelihood, levelled=False)
+
+    @np.errstate(all="ignore")
+    def _reached(self, target: Target, draws: Draws, order: int) -> bool:
+        """Whether value^order × density is nowhere far higher than among the draws.
+
+        A vague prior can make a moment finite only by a tail that no draw comes near.
+        """
+        prior, plain = self.prior, self._plain
+        count = min(2048 if self.structure.history.flat else 512, draws.weights.size)
+        even = 2 * uniform(count, len(prior.each), self.generator(4)) - 1
+        farthest = np.array([7.0 if each is prior.shape else 600.0 for each in prior.each])
+        cores = prior.cores(self.centre[None]) + np.sign(even) * 0.1 * (10 * farthest) ** np.abs(
+            even
+        )
+        ends = np.array([each.support + np.array([1e-9, -1e-9]) for each in prior.each])
+        shares = np.log(draws.weights) + order * target.linked(draws.points)
+        near = draws.points[np.argsort(-shares)[:200]]
+        points = np.vstack([near, prior.points(cores.clip(*ends.T))])
+        heights = plain.loglik(points) + plain.room(points) + prior.log_density(prior.cores(points))
+        heights += order * target.linked(points)
+        heights[~np.isfinite(heights)] = -np.inf
+        return bool(heights.max() <= heights[: len(near)].max() + 5)
 
     def _exact(self, quantity: QuantityLike, target: Target) -> Marginal:
         prior, law = (laws[target.condition or 0] for laws in (self.priors, self.laws))
@@ -201,6 +193,7 @@ class Analysis:
             target,
             Cloud(target, target.linked(draws.points), draws.weights),
             partial(self.existence.finite, quantity, draws.points),
+            partial(self._reached, target, draws),
             own[0] if own else None,
             partial(self._before, target, min(draws.weights.size, 8192)),
         )
@@ -209,39 +202,12 @@ class Analysis:
     def _before(self, target: Target, count: int) -> Cloud | None:
         """Draws of a quantity from the prior, unless it depends on one that is flat."""
         prior = self.prior
-        cores = prior.cores_at(uniform(count, len(prior.each), self.generator(1)))
         flat = np.array([not each.distribution for each in prior.each])
-        move = flat * np.sqrt(np.arange(flat.size) + 2.0)
-        one, other = target.core(prior.points(np.median(cores, axis=0) + np.outer([0, 1], move)))
+        middle, move = [each.bulk[0] for each in prior.each], np.sqrt(np.arange(flat.size) + 2.0)
+        one, other = target.core(prior.points(middle + np.outer([0, 1], flat * move)))
         if not abs(one - other) < 1e-8:
             return None
+        cores = prior.cores_at(uniform(count, len(prior.each), self.generator(1)))
         links = target.linked(prior.points(cores.clip(-700, 700)))
         known = links[~np.isnan(links)]
         return Cloud(target, known, np.ones(known.size)) if known.size > 0.99 * count else None
-
-    @np.errstate(all="ignore")
-    def _step_conflict(self, step: int) -> Conflict | None:
-        """As in `conflicts`, on a grid of the step's rate."""
-        prior, law = self.priors[step], self.laws[step]
-        failures, survived = law.a - prior.a, law.b - prior.b
-        if not (prior.a and failures + survived):
-            return None
-        best = (
-            np.log1p(np.divide(failures, survived))
-            if isinstance(law, BetaLaw)
-            else failures / survived
-        )
-        rates = law.rate_exceeded_with(special.ndtr(np.linspace(-5, 5, 41)))
-        rates = np.append(
-            rates, np.clip(best, 1e-300, CERTAIN_RATE if isinstance(law, BetaLaw) else np.inf)
-        )
-        loglik = type(law)(failures + 1, survived).log_kernel(rates)
-        scores = normal_score(*prior.chances(rates))
-        if not (statistic := np.nanmin(2 * (loglik[-1] - loglik) + scores**2)) > LIMIT:
-            return None
-        rates = np.append(rates[-1], prior.rate_exceeded_with(CHANCES))
-        if on_plateau(np.log(rates), prior.log_density(rates) + np.log(rates), True):
-            return None
-        target = bind(self.structure, self.structure.names[step])
-        median = target.from_core(-np.log(prior.rate_exceeded_with(np.array([0.5]))))[0]
-        return Conflict(target, statistic, median, scores[-1] < 0)

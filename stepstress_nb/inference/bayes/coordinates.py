@@ -20,7 +20,7 @@ from .joint import JointPrior
 # The level of life is judged from at most this many times.
 _MARKS = 24
 # On a ramp, steep slopes need a finer rule, which must not slow the other points down.
-_STEEPNESS = 4.0, 16.0
+_STEEPNESS = 4.0, 16.0, 64.0
 
 
 class Coordinates:
@@ -103,6 +103,15 @@ class Coordinates:
         for rows in _alike(self.structure, points):
             found[rows] = self.likelihood.value(points[rows])
         return found
+
+    def room(self, points: Floats) -> Floats:
+        """The log of the width that failures leave to the level of life, at large forms.
+
+        Without it, a density favours any steep shape that can be made to pass through them.
+        """
+        if not (self.prior.shape and self.likelihood.totals.failures.any()):
+            return np.zeros(len(points))
+        return special.log_expit(-self.structure.family.shape_power * points[:, -1])
 
     def _excess(self, points: Floats) -> tuple[Floats, Floats]:
         """log(sum of age^form over the units / failures), and the form."""

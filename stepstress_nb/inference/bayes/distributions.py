@@ -11,6 +11,7 @@ from ...data import checks
 from ...data.checks import Floats, show
 from ...data.display import format_number, with_unit
 from ...data.errors import DataError
+from ...models.structure import Structure
 from ...models.target import Target
 
 Function = Callable[[Floats], Floats]
@@ -121,6 +122,14 @@ def distribution_of(given: Any, target: Target) -> Distribution:
         found.kind + f" cut off at {ends}" * (mass < 0.999),
         found.between if mass >= 0.999 else None,
     )
+
+
+def prior_advice(structure: Structure, names: list[str]) -> str:
+    """How to give these parameters priors. A life is easier to judge than an intercept."""
+    life = f"life_quantile(0.1{', stress=...' * (structure.use_stress is None)})"
+    keys = [life if name == "intercept" else repr(name) for name in names]
+    priors = [f"{key}: Between(low, high)" for key in keys[:4]] + ["..."] * (len(keys) > 4)
+    return f"prior={{{', '.join(priors)}}}"
 
 
 def normal_score(below: Floats, above: Floats) -> Floats:

@@ -18,6 +18,7 @@ from ...models.families.location_scale import LocationScale
 from ...models.quantities import Quantity
 from ...models.target import Target
 from ..likelihood.loglik import Likelihood
+from .distributions import prior_advice
 from .joint import JointPrior, Tail
 from .rays import TINY, Exposures, Fall, met, rays, snapped
 
@@ -27,8 +28,15 @@ _SMALL_FORM, _LARGE_FORM = 1e-9, 1e6
 
 
 class Existence:
-    def __init__(self, prior: JointPrior, samples: tuple[Sample, ...], likelihood: Likelihood):
+    def __init__(
+        self,
+        prior: JointPrior,
+        samples: tuple[Sample, ...],
+        likelihood: Likelihood,
+        exposures: Exposures,
+    ) -> None:
         self.prior, self.samples, self.likelihood = prior, samples, likelihood
+        self._exposures = exposures
         self.structure = structure = prior.structure
         parameters = structure.parameters
         #: How each core of the life scale moves its coefficients, a row each.
@@ -40,14 +48,12 @@ class Existence:
         self._low, self._high = ends[:: structure.family.shape_power]
 
     def require_proper(self) -> None:
-        prior, family = self.prior, self.structure.family
+        family = self.structure.family
         rays, fall = self._plain
         level = (fall.rate(1.0) == 0) & (self._prior_rate(rays) == 0)
         endless = rays[level][self._margins(rays[level]) <= _EQUAL]
         if endless.size:
-            moved = min(endless, key=np.count_nonzero)
-            loose = [prior.each[j] for j in np.flatnonzero(moved)]
-            raise EstimationError(self._why_improper([each.target.label for each in loose]))
+            raise EstimationError(self._why_improper(endless))
         if min(self._low_form_margin(), self._high_form_margin()[0]) <= _EQUAL:
             raise EstimationError(
                 f"The posterior is improper, or too near to that to be trusted: these data leave "
@@ -76,10 +82,6 @@ class Existence:
         if isinstance(quantity, Quantity) and quantity.kind == "failure_rate":
             return self._of_failure_rate(quantity, target, order, draws)
         return self._of_life(quantity, order)
-
-    @cached_property
-    def _exposures(self) -> Exposures:
-        return Exposures(self.structure, self.samples)
 
     @cached_property
     def _plain(self) -> tuple[Floats, Fall]:
@@ -269,33 +271,27 @@ class Existence:
             (np.isfinite(heights[0]) & (heights[1] - heights[0] > 1e-3 * _LARGE_FORM)).any()
         )
 
-    def _why_improper(self, names: list[str]) -> str:
-        structure, start = self.structure, "The posterior is improper: "
-        slopes = [name for name in names if name.startswith("slope")]
-        listed = " and ".join(names)
+    def _why_improper(self, endless: Floats) -> str:
+        # Few parameters whose priors would close every one of these rays, slopes for choice.
+        loose = []
+        while endless.size:
+            loose.append(np.flatnonzero(min(endless, key=np.count_nonzero))[-1])
+            endless = endless[endless[:, loose[-1]] == 0]
+        names = [self.prior.each[j].target.label for j in sorted(loose)]
+        listed, example = " and ".join(names[:4]), ""
         if not any(each.failed.any() for each in self.samples):
             cause = "with no failure, the data set no upper limit on the life"
-        elif slopes:
-            cause = (
-                f"the data set no limit on {' and '.join(slopes)} in one direction. That happens "
-                "when all failures are at the highest or the lowest stress, or when the stresses "
-                "cannot be told apart"
-            )
-        elif structure.relation:
+        elif names == ["intercept"]:
             cause = "the data set no limit on the life in one direction"
         else:
-            cause = (
-                f"the data set no limit on {listed} in one direction, as when a step has no failure"
-            )
-        if slopes:
-            remedy = f"prior={{{slopes[0]!r}: Between(low, high)}}, or a known value in fixed="
-            if "intercept" in names and "with no failure" in cause:
-                remedy = f"{remedy}; and likewise one on a life, such as life_quantile(0.1)"
-        elif structure.relation:
-            place = "" if structure.use_stress is not None else ", stress=..."
-            remedy = f"prior={{life_quantile(0.1{place}): Between(low, high)}}"
-        else:
-            remedy = f"prior={{{names[0]!r}: Between(low, high)}}"
+            cause = f"the data set no limit on {listed} in one direction"
+            example = " That happens when a step has no failure."
+            if self.structure.relation:
+                example = (
+                    " That happens when all failures are at the highest or the lowest stress, or "
+                    "when the stresses cannot be told apart."
+                )
         return (
-            f"{start}{cause}, and a flat prior sets none either. Say what is known, as in {remedy}."
+            f"The posterior is improper: {cause}, and neither does the prior.{example} Say what is "
+            f"known of the product, as in {prior_advice(self.structure, names)}."
         )

@@ -9,15 +9,18 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import minimize_scalar
 
+from ...data import checks
 from ...data.checks import Floats
 from ...data.errors import EstimationError
 from ...models.binding import QuantityLike
 from ...models.quantities import Quantity
 from ...models.target import Target
+from ..intervals.methods import tails
 from .conjugate import BetaLaw, GammaLaw, Moments
 from .distributions import link_of, log_stretch
 from .joint import Prior, core_of
 
+METHODS = ("equal-tailed", "highest-density")
 Span = tuple[float, float]
 _MIDDLE = np.array([0.1, 0.9])
 # Beyond this, the link of a quantity is as good as infinite.
@@ -45,7 +48,15 @@ class Marginal:
         """Where the middle 80% of the prior lies, and of the likelihood, as far as is known."""
         raise NotImplementedError
 
-    def shortest_tail(self, level: float) -> float:
+    def limits(self, method: str, level: float, side: str = "both") -> Span:
+        below, above = tails(level, side)
+        if checks.choice(method, "credible interval", METHODS) != METHODS[0] and side == "both":
+            below = self._shortest_tail(level)
+            above = max(1 - level - below, 0.0)
+        low, high = self.target.finish(self.quantile(np.array([below, 1 - above]))).tolist()
+        return low, high
+
+    def _shortest_tail(self, level: float) -> float:
         """The probability below the shortest interval, which may start or end at a bound."""
 
         def width(below: Any) -> Any:
@@ -163,31 +174,28 @@ class Cloud:
 
 @dataclass(frozen=True)
 class Drawn(Marginal):
-    """`finite` says whether a moment of that order exists, on both sides or only upwards."""
-
     target: Target
     cloud: Cloud
+    #: Whether a moment of that order exists, on both sides or only upwards.
     finite: Callable[[int, bool], bool | None]
+    #: Whether the draws reach the values that make that moment.
+    reached: Callable[[int], bool]
     #: The quantity's own prior, if it has one; or else draws of the prior, if that is proper.
     own: Prior | None
     before: Callable[[], Cloud | None]
 
     def mean(self) -> float:
-        if (finite := self._exist[0]) is False:
+        if self._first is False:
             return np.inf if self.target.scale != "plain" or not self.finite(1, True) else -np.inf
-        return self._moments[0] if finite else np.nan
+        return self._moments[0] if self._first else np.nan
 
     def variance(self) -> float:
-        return {True: self._moments[1], False: np.inf, None: np.nan}[self._exist[1]]
+        return {True: self._moments[1], False: np.inf, None: np.nan}[self._second]
 
     @property
     def rough(self) -> bool:
         """Whether the mean is finite, but so few draws carry it that it may be 5% out."""
-        if not self._exist[0] or self.target.scale != "log":
-            return False
-        with np.errstate(all="ignore"):
-            errors = self.cloud.weights * (self._values / self._moments[0] - 1)
-            return not errors @ errors < 0.025**2
+        return bool(self._first) and self.target.scale == "log" and self._error(1) > 0.025
 
     @np.errstate(all="ignore")
     def curves(self, values: Floats) -> Floats:
@@ -223,11 +231,29 @@ class Drawn(Marginal):
         return self.before()
 
     @cached_property
-    def _exist(self) -> tuple[bool | None, bool | None]:
-        if self.cloud.links[-1] == _FAR and self.target.scale == "log":
-            return False, False
-        first = self.finite(1, False)
-        return first, False if first is False else self.finite(2, False)
+    def _first(self) -> bool | None:
+        return self._usable(1)
+
+    @cached_property
+    def _second(self) -> bool | None:
+        return False if self._first is False else self._usable(2)
+
+    def _usable(self, order: int) -> bool | None:
+        """False if the moment is infinite, and None if it cannot be had from the draws."""
+        if self.target.scale != "log" or not self.target.uses.size:
+            endless = not self.target.uses.size and np.isinf(self._values[0])
+            return False if endless else self.finite(order, False)
+        if not (finite := self.finite(order, False)):
+            return finite
+        own = self.own and self.own.distribution
+        return (self._error(order) < 0.25 and bool(own or self.reached(order))) or None
+
+    @np.errstate(all="ignore")
+    def _error(self, order: int) -> float:
+        """The relative Monte Carlo error of the mean of a power."""
+        powers = np.exp(order * (self.cloud.links - self.cloud.links[-1]))
+        errors = self.cloud.weights * (powers / (self.cloud.weights @ powers) - 1)
+        return float(np.sqrt(errors @ errors))
 
     @cached_property
     def _values(self) -> Floats:

@@ -60,6 +60,12 @@ def has_pairs(family: str) -> bool:
     return isinstance(get_family(family), Exponential)
 
 
+def suits_pairs(samples: tuple[Sample, ...], family: str) -> bool:
+    """Whether this is one sample, of whose steps pairs give an exact posterior."""
+    exact = (samples[0].after == samples[0].times).all()
+    return has_pairs(family) and len(samples) == 1 and bool(exact)
+
+
 def law_of(name: str) -> type[GammaLaw]:
     if not has_pairs(name):
         raise DataError(

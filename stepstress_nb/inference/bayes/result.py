@@ -16,6 +16,7 @@ from ...data.plan import Plan
 from ...data.sample import Sample
 from ...data.sizes import MAX_RESAMPLES
 from ...data.stresses import Stress
+from ...models.about import Modelled
 from ...models.binding import Quantities, QuantityLike, as_list, bind, bind_all
 from ...models.model import Model, describe
 from ...models.quantities import reliability
@@ -29,11 +30,10 @@ from .conjugate import GammaLaw
 from .fleet import Prediction, cohorts, count_failures
 from .marginals import Drawn, Exact, Marginal
 
-METHODS = ("equal-tailed", "highest-density")
 _SMALL_A = "The posterior mean or its risk is infinite, since a is too small; the limits hold."
 _NO_MEAN = "The tail is so long that the posterior mean is infinite. The median and limits hold."
 _NO_RISK = "The tail is so long that the risk is infinite, and the mean rough. Prefer the median."
-_UNSETTLED = "It is not known whether the mean or risk that is left blank is finite."
+_UNSETTLED = "The mean or risk that is left blank hangs on a tail beyond the draws. Use the median."
 _ROUGH = "A few far draws carry the mean, so it is rough. Prefer the median."
 # A limit needs about this many effective draws beyond it.
 _BEYOND = 10
@@ -97,7 +97,7 @@ class Posterior(Shown):
     @property
     def notes(self) -> tuple[str, ...]:
         """What to keep in mind about every number: poor sampling, conflict, what it rests on."""
-        return (*self._analysis.warnings, *self._analysis.remarks)
+        return self._analysis.notes
 
     @property
     def model(self) -> Model:
@@ -111,7 +111,7 @@ class Posterior(Shown):
         """The posterior mean, which is the Bayes estimate under squared error.
 
         It is inf if the mean does not exist, as for most lives under a flat prior when the shape
-        is unknown; use `median` then. It is NaN in the rare case that this cannot be settled.
+        is unknown; use `median` then. It is NaN if it hangs on a tail that the draws do not reach.
         """
         return self._with_moments(quantity).mean()
 
@@ -313,16 +313,12 @@ class Posterior(Shown):
     def _limits(
         self, found: Marginal, method: str, level: float, side: str
     ) -> tuple[float, float, list[str]]:
-        target, (below, above) = found.target, tails(level, side)
-        least = min(tail for tail in (below, above) if tail)
-        if checks.choice(method, "credible interval", METHODS) != METHODS[0] and side == "both":
-            below = found.shortest_tail(level)
-            above = max(1 - level - below, 0.0)
-        low, high = target.finish(found.quantile(np.array([below, 1 - above]))).tolist()
+        target, (low, high) = found.target, found.limits(method, level, side)
+        least = min(tail for tail in tails(level, side) if tail)
         if not target.uses.size:
             return low, high, [KNOWN]
         notes = [self._extrapolation(target)]
-        if above and np.isinf(high):
+        if side != "lower" and np.isinf(high):
             endless = isinstance(found, Drawn) * "infinite, or "
             notes.append(f"The upper limit is {endless}too large for a float.")
         if isinstance(found, Drawn) and least * found.cloud.effective < _BEYOND:
@@ -360,9 +356,9 @@ def marginal(post: Posterior, quantity: QuantityLike) -> Marginal:
     return require_posterior(post)._analysis.marginal(quantity)
 
 
-def usual_place(post: Posterior) -> dict[str, Any]:
+def usual_place(subject: Modelled) -> dict[str, Any]:
     """The keywords of a quantity at the use stress if a relation reaches it, or else in step 1."""
-    structure = require_posterior(post)._structure
+    structure = subject._structure
     if structure.relation and structure.use_stress is not None:
         return {}
     if structure.by_step and structure.history.flat:

@@ -21,7 +21,7 @@ from ..progress import Watch
 from .coordinates import Coordinates
 from .mixture import Mixture, uniform
 
-_CANDIDATES, _STARTS, _ROUNDS, _MOST_COMPONENTS = 128, 6, 14, 12
+_CANDIDATES, _STARTS, _ROUNDS, _MOST_COMPONENTS = 256, 6, 14, 12
 # At most this many times the wanted draws are made, however poor the proposal.
 _MOST_EFFORT = 6
 _GOOD_SHARE = 0.6
@@ -79,15 +79,15 @@ class Differenced(NamedTuple):
 
 
 def sample(
-    density: Coordinates, wanted: int, rng: np.random.Generator, watch: Watch, counted: bool
+    density: Coordinates, wanted: int, rng: np.random.Generator, watch: Watch, earlier: Draws | None
 ) -> Draws:
     """About `wanted` effective draws, or as many as a bounded effort gives.
 
-    Only the first try is `counted` as progress.
+    `earlier` draws, made in other coordinates, show where to look. Only a first try is progress.
     """
-    peaks = _peaks(density, rng)
+    peaks = _peaks(density, rng, earlier)
     batch = int(np.clip(wanted // 4, 512, 512 * (1 + peaks.centres.shape[1])))
-    pool, mixture = _Pool(), peaks.joined(peaks.widened(3), 0.3)
+    pool, mixture = _Pool(peaks), peaks.joined(peaks.widened(3), 0.3)
     best = Draws(np.zeros((0, 0)), np.zeros(0))
     for attempt in range(3):
         shares = [0.0]
@@ -106,7 +106,7 @@ def sample(
         pieces = np.array_split(np.arange(len(at)), 1 + len(at) // (2 * batch))
         for rows in pieces:
             heights[rows], points[rows] = density(at[rows])
-            watch.advance(rows.size * wanted // len(at) * (counted and not attempt))
+            watch.advance(rows.size * wanted // len(at) * (not (earlier or attempt)))
         with np.errstate(all="ignore"):
             found = Draws.of(points, heights - np.log(used.density(at)))
         best = max(best, found, key=lambda draws: draws.effective)
@@ -121,7 +121,8 @@ def sample(
 class _Pool:
     """Every draw so far, weighted as if all came from the mixture of all proposals."""
 
-    def __init__(self) -> None:
+    def __init__(self, peaks: Mixture) -> None:
+        self._peaks = peaks
         self._rounds: list[tuple[Floats, Floats, Floats, Mixture]] = []
 
     def add(self, at: Floats, heights: Floats, used: Mixture) -> Floats:
@@ -150,10 +151,19 @@ class _Pool:
         rows, times = np.unique(
             np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) / count), return_counts=True
         )
-        return Mixture.fitted(at[rows], times / count, components, rng).widened(1.1)
+        # Each peak's draws are fitted apart, or one component could straddle two narrow peaks.
+        at, peaks, found, total = at[rows], self._peaks, self._peaks, 0
+        owner = peaks.distances(at).argmin(axis=0)
+        for own in owner == np.arange(peaks.shares.size)[:, None]:
+            if own.sum() > 3 * (at.shape[1] + 1):
+                share = times[own].sum()
+                most = int(np.ceil(components * share / count))
+                part, total = Mixture.fitted(at[own], times[own] / share, most, rng), total + share
+                found = part if share == total else found.joined(part, share / total)
+        return found.widened(1.1)
 
 
-def _peaks(density: Coordinates, rng: np.random.Generator) -> Mixture:
+def _peaks(density: Coordinates, rng: np.random.Generator, earlier: Draws | None) -> Mixture:
     """A component on each peak that is found, from starts that prior and data suggest."""
     prior, size = density.prior, len(density.prior.each)
     even = uniform(2 * _CANDIDATES, size, rng)
@@ -161,6 +171,8 @@ def _peaks(density: Coordinates, rng: np.random.Generator) -> Mixture:
     proper = [bool(each.distribution) for each in prior.each]
     with np.errstate(all="ignore"):
         cores[::2, proper] = prior.cores_at(even[:_CANDIDATES])[:, proper]
+    if earlier and earlier.weights.size:
+        cores = np.vstack([cores, prior.cores(earlier.evenly(_CANDIDATES))])
     at = density.of_cores(cores)
     heights = density(at)[0]
     order = np.argsort(-heights)[: np.isfinite(heights).sum()]
@@ -169,25 +181,45 @@ def _peaks(density: Coordinates, rng: np.random.Generator) -> Mixture:
             "Under these priors and fixed values the data are as good as impossible. Check their "
             "units, or widen the priors."
         )
+    at, heights, starts = at[order], heights[order], _STARTS if size < 10 else 2
     # The best few, and then ever worse ones, which are likelier to lie under another peak.
-    starts = _STARTS if size < 10 else 2
-    chosen = order[np.unique(np.geomspace(1, max(0.7 * order.size, 1), starts).astype(int)) - 1]
-    objective = Differenced(lambda at, _: density(at)[0], np.arange(chosen.size))
-    found = maximise(objective, at[chosen], 0.05, most_steps=40)
-    climbed = np.isfinite(found.value)
-    if not climbed.any():
-        return Mixture(np.ones(1), at[chosen[:1]], np.eye(size)[None])
-    curvature, axes = np.linalg.eigh(found.hessian[climbed])
+    chosen = np.unique(np.geomspace(1, max(0.7 * order.size, 1), starts).astype(int)) - 1
+    peaks, known = Mixture(np.ones(1), at[:1], np.eye(size)[None]), 0
+    tops, values, hessians = np.zeros((0, size)), np.zeros(0), np.zeros((0, size, size))
+    for _ in range(_MOST_COMPONENTS):
+        objective = Differenced(lambda at, _: density(at)[0], np.arange(chosen.size))
+        found = maximise(objective, at[chosen], 0.05, most_steps=40)
+        tops, values, hessians = (
+            np.concatenate([old, new[np.isfinite(found.value)]])
+            for old, new in zip((tops, values, hessians), found[:3], strict=True)
+        )
+        if not values.size:
+            break
+        peaks = _on_peaks(tops, values, hessians)
+        # Climb again from where the density is far higher than these peaks explain.
+        with np.errstate(divide="ignore"):
+            excess = heights - np.log(peaks.density(at))
+        excess -= values.max() - np.log(peaks.density(tops[values.argmax(), None]))
+        heights[chosen] = excess[chosen] = -np.inf
+        chosen = np.argsort(-excess)[: min(starts, np.count_nonzero(excess > 2))]
+        if not chosen.size or peaks.shares.size == known:
+            break
+        known = peaks.shares.size
+    return peaks
+
+
+def _on_peaks(tops: Floats, values: Floats, hessians: Floats) -> Mixture:
+    """Laplace's approximation at each distinct peak that has any weight."""
+    curvature, axes = np.linalg.eigh(hessians)
     spreads = 1 / np.sqrt(np.maximum(np.abs(curvature), _WIDEST**-2))
-    masses = found.value[climbed] + np.log(spreads).sum(axis=1)
-    every = Mixture(_normalised(masses / 2), found.points[climbed], axes * spreads[:, None])
-    apart = every.distances(every.centres)
+    masses = values + np.log(spreads).sum(axis=1)
+    every = Mixture(_normalised(masses / 2), tops, axes * spreads[:, None])
+    apart = every.distances(tops)
     kept: list[int] = []
-    for peak in np.argsort(-found.value[climbed]):
+    for peak in np.argsort(-values):
         if masses[peak] > masses.max() - 15 and (apart[:, peak][kept] > 1).all():
             kept.append(peak)
-    shares = every.shares[kept] / every.shares[kept].sum()
-    return Mixture(shares, every.centres[kept], every.roots[kept])
+    return Mixture(every.shares[kept] / every.shares[kept].sum(), tops[kept], every.roots[kept])
 
 
 def _normalised(log_weights: Floats) -> Floats:

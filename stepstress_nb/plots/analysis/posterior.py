@@ -12,7 +12,7 @@ from ...data.errors import DataError
 from ...data.plan import Plan
 from ...data.stresses import Stress
 from ...inference.bayes.marginals import Marginal
-from ...inference.bayes.result import Posterior, marginal, usual_place
+from ...inference.bayes.result import Posterior, marginal, require_posterior, usual_place
 from ...models.binding import QuantityLike
 from ...models.quantities import life_quantile
 from ...models.target import Target
@@ -69,7 +69,7 @@ def posterior(
     >>> ax = ss.plots.posterior(post, "shape")
     """
     found = marginal(post, quantity)
-    target, (low, high) = found.target, post.interval(quantity, method, level)
+    target, (low, high) = found.target, found.limits(method, level)
     signed = target.bounds[0] < 0
     reach = -_MOST if signed else _LEAST, _MOST
     spans = _spans(found, (low, high), signed).clip(*reach)
@@ -102,7 +102,7 @@ def posterior(
     # A density can be infinite at a bound, and must not flatten the rest of the picture.
     middle = target.finish(found.quantile(np.array([0.1, 0.9]))).clip(*reach)
     seen = (at >= left) & (at <= right)
-    peak = min(after.max(), 6 / (np.ptp(np.log10(middle) if log else middle) or _LEAST))
+    peak = min(after[seen].max(), 6 / (np.ptp(np.log10(middle) if log else middle) or _LEAST))
 
     ax = style.axes(ax)
     # With no prior to draw, the likelihood has the posterior's own shape.
@@ -167,7 +167,7 @@ def posterior_band(
     """
     where: dict[str, Any] = {"step": step, "stress": stress, "plan": plan}
     if all(each is None for each in where.values()):
-        where = usual_place(post)
+        where = usual_place(require_posterior(post))
     life = marginal(post, life_quantile(0.9, **where)).target
     until = (
         last_time(post, **where) if until is None else checks.number(until, "until", positive=True)

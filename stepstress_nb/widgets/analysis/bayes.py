@@ -1,202 +1,120 @@
-"""A panel that turns priors and a sample into a posterior."""
+"""A panel that turns priors and samples into a posterior."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
-from numpy.typing import ArrayLike
 
 from ...data.datasets import load_dataset
-from ...data.display import Parts, significant, titled
+from ...data.display import Parts
 from ...data.errors import DataError
-from ...data.sample import Sample
-from ...inference.bayes.pairs import flat_prior, guess_of, prior_from_mean, typical_times
-from ...inference.bayes.posterior import posterior
+from ...inference.bayes.pairs import suits_pairs
 from ...inference.bayes.result import Posterior
-from ...inference.results import table_parts
-from ...models.about import in_cycles
-from ...plots.analysis.posterior import posterior as draw_posterior
-from ..base import Canvas, Panel, Slider, Values, dropdown, level
-from ..base.slider import round_step
+from ...inference.bayes.tuning import Tuner
+from ...inference.fit import Samples, as_samples
+from ...models.binding import QuantityLike
+from ...models.relations import Interaction, RelationNames
+from ...models.structure import DEFAULT_DAMAGE
+from ..base import Canvas, Handle, Panel, Values
+from .bayes_pairs import PairPriors
+from .bayes_ranges import RangePriors
 
 PAPER_PRIOR = ((0.43, 23.4), (2.17, 38.6))
-_FORMS = {"pair": ("a", "b"), "guess": ("mean", "spread")}
 
 
 class BayesPanel(Panel):
-    """Move each step's prior and the end of the test, and see prior, likelihood and posterior.
+    """Move the priors, by slider or on the picture, and see prior, likelihood and posterior.
 
-    A prior is given as the pair (a, b) of `posterior`, or as a guess of the mean life with its
-    standard deviation. The panel's ``result`` is the `Posterior`.
+    Each prior is a range or flat, and the picture beside it shows what that does to a life. A
+    prior that is not moved stays as it was given; one that is moved becomes a `Between`. The
+    controls are ``parameter`` and ``level``, and ``slope_prior``, ``slope_low``, ``slope_high`` and
+    the like.
+
+    One sample of geometric or exponential lives with exact times, no relation and no mapping of
+    priors has conjugate controls instead: each step's pair (a, b), or a guess of its mean life
+    with a standard deviation, and the end of the test.
+
+    Either way, the panel's ``result`` is the `Posterior`.
 
     Parameters
     ----------
     sample
-        A sample with exact failure times, in any number of steps. By default, the example of
-        Arefi and Razmkhah, with their priors.
+        A sample, a list of them, or a `Posterior` to start from. By default, the example of Arefi
+        and Razmkhah, with their priors.
     family
-        "geometric" or "exponential". By default geometric if the time unit is "cycles".
+        By default geometric if the time unit is "cycles", and otherwise exponential.
     prior
-        Where the controls start, as in `posterior`. By default a flat prior, which leaves the
-        result to the data.
+        Where the controls start, as in `posterior`. Conjugate controls start on a flat prior.
+    relation, interaction, fixed, damage
+        As in `posterior`.
+    quantity
+        What to show beside the prior. By default the B10 life, at the use stress if a relation
+        reaches it.
+
+    See Also
+    --------
+    stepstress_nb.posterior, CrediblePanel, CredibleBandPanel
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> panel = ss.widgets.BayesPanel(ss.load_dataset("light_bulbs"), "weibull", relation="power")
+    >>> panel.controls["shape_low"].value = 1
+    >>> panel.result.prior_words["shape"]
+    'lognormal, 95% between 1 and 20'
+    >>> panel.close()
     """
 
     def __init__(
         self,
-        sample: Sample | None = None,
+        sample: Samples | Posterior | None = None,
         family: str | None = None,
         *,
-        prior: ArrayLike | None = None,
+        prior: Any = None,
+        relation: RelationNames | None = None,
+        interaction: Interaction = None,
+        fixed: Mapping[str, float] | None = None,
+        damage: str = DEFAULT_DAMAGE,
+        quantity: QuantityLike | None = None,
     ) -> None:
-        if sample is None:
-            sample = load_dataset("geometric_bayes_example")
-            prior = PAPER_PRIOR if prior is None and family in (None, "geometric") else prior
-        if not isinstance(sample, Sample):
-            raise DataError(
-                f"One Sample is needed here, not {type(sample).__name__}. "
-                "For several, call posterior() and give its result to CrediblePanel."
-            )
-        if family is None:
-            family = "geometric" if sample.plan.time_unit == "cycles" else "exponential"
-        self._sample, self._family = sample, family
-        self._flat = tuple(flat_prior(sample, family))
-        start = posterior(sample, family, prior=self._flat if prior is None else prior)
-        if start.params is None:
-            raise DataError("This panel needs exact failure times. Call posterior() itself.")
-        self._discrete, steps = in_cycles(start), sample.plan.steps
-        self._steps = range(1, steps + 1)
-
-        each = [self._prior_sliders(step, *start.prior[step - 1]) for step in self._steps]
-        # In this order a step's sliders stand in the column above its picture.
-        rows = zip(*(sliders.items() for sliders in each), strict=True)
-        controls: dict[str, Any] = dict(item for row in rows for item in row)
-        forms = {"a and b": "pair", "A guess of the mean life": "guess"}
-        controls["form"] = dropdown("Prior given as", forms)
-        controls |= self._end_slider()
-        if self._discrete:
-            controls["quantity"] = dropdown("Show", {"Chance per cycle": "p", "Mean life": "theta"})
-        controls["level"] = level()
-        if steps > 2:
-            firsts = sorted({*range(1, steps, 2), steps - 1})
-            controls["steps"] = dropdown("Steps", {f"{j} and {j + 1}": j for j in firsts})
-        self._reveal(controls)
-        canvas = Canvas(min(steps, 2), height=300)
-        super().__init__(controls, canvas, views=["quantity", "level", "steps"])
-
-    def _prior_sliders(self, step: int, a: float, b: float) -> dict[str, Slider]:
-        time = typical_times(self._sample)[step - 1]
-        mean, sd = guess_of(self._family, a, b)
-        if not np.isfinite(sd):
-            mean = sd = significant(time / max(self._sample.failures[step - 1], 1), 3)
-        least = 1.01 if self._discrete else None
-        mean, most_b = max(mean, least or 0), max(significant(20 * time, 3), b)
-        return {
-            f"a{step}": Slider(f"Step {step}: a", a, log=True, span=(min(a, 0.1), max(a, 100))),
-            f"b{step}": Slider(
-                f"Step {step}: b", b, log=True, span=(min(b, self._flat[step - 1][1]), most_b)
-            ),
-            f"mean{step}": Slider(
-                titled(f"Step {step}: mean", self._sample.plan.time_unit),
-                mean,
-                least,
-                log=True,
-                span=(significant(mean / 10, 3), significant(mean * 10, 3)),
-            ),
-            f"spread{step}": Slider(
-                f"Step {step}: sd [%]", 100 * sd / mean, log=True, span=(5, 300)
-            ),
-        }
-
-    def _end_slider(self) -> dict[str, Slider]:
-        """Earlier ends of the last step, if it lasted long enough to have any."""
-        plan = self._sample.plan
-        start, end = plan.starts[-1], plan.end_time or self._sample.times[-1]
-        if end - start <= self._discrete:
-            return {}
-        step = max(round_step(end - start), self._discrete)
-        low = significant(start + step)
-        label = titled("End time", plan.time_unit)
-        return {"end": Slider(label, end, low, end, whole=self._discrete)}
-
-    def _shown(self, controls: Values) -> range:
-        first = controls["steps"].value if "steps" in controls else 1
-        return self._steps[first - 1 : first + 1]
-
-    def _reveal(self, controls: Values) -> None:
-        """Show only the sliders of the chosen form and steps."""
-        for form, names in _FORMS.items():
-            for step in self._steps:
-                seen = form == controls["form"].value and step in self._shown(controls)
-                for name in names:
-                    controls[f"{name}{step}"].layout.display = None if seen else "none"
+        options: Any = {"relation": relation, "interaction": interaction, "fixed": fixed}
+        plain = not any(options.values()) and damage == DEFAULT_DAMAGE
+        self._priors: PairPriors | RangePriors
+        if isinstance(sample, Posterior):
+            if not (plain and family is None and prior is None):
+                raise DataError(
+                    "A posterior brings its own model and priors. Leave those out, or give its "
+                    "samples in its place."
+                )
+            self._priors = RangePriors(Tuner.starting_at(sample), quantity)
+        else:
+            if sample is None:
+                sample = load_dataset("geometric_bayes_example")
+                if plain and prior is None and family in (None, "geometric"):
+                    prior = PAPER_PRIOR
+            samples = as_samples(sample)
+            if family is None:
+                family = "geometric" if samples[0].plan.time_unit == "cycles" else "exponential"
+            plain &= quantity is None and not isinstance(prior, Mapping)
+            if plain and suits_pairs(samples, family):
+                self._priors = PairPriors(samples[0], family, prior)
+            else:
+                tuner = Tuner.of(samples, family, prior, damage=damage, **options)
+                self._priors = RangePriors(tuner, quantity)
+        canvas = Canvas(self._priors.columns, height=300)
+        super().__init__(self._priors.controls, canvas, views=self._priors.views)
 
     def _changed(self, name: str) -> None:
-        controls, kind = self.controls, name.rstrip("0123456789")
-        steps = [int(name.removeprefix(kind))] if kind != name else self._steps
-        if kind in _FORMS["guess"] or (name == "form" and controls["form"].value == "guess"):
-            controls["form"].value = "guess"
-            for step in self._steps:
-                controls[f"a{step}"].value, controls[f"b{step}"].value = self._pair(step)
-        elif kind in _FORMS["pair"]:
-            controls["form"].value = "pair"
-            for step in steps:
-                pair = controls[f"a{step}"].value, controls[f"b{step}"].value
-                mean, sd = guess_of(self._family, *pair)
-                if np.isfinite(sd):
-                    controls[f"mean{step}"].value = mean
-                    controls[f"spread{step}"].value = 100 * sd / mean
-        self._reveal(controls)
-
-    def _pair(self, step: int) -> tuple[float, float]:
-        mean, spread = (self.controls[f"{name}{step}"].value for name in _FORMS["guess"])
-        return prior_from_mean(self._family, mean=mean, sd=mean * spread / 100)
+        self._priors.changed(name)
 
     def _compute(self, values: Values) -> Posterior:
-        sample = self._sample
-        if "end" in values and values["end"] < self.controls["end"].max:
-            sample = sample.censor_at(values["end"])
-        prior = [(values[f"a{step}"], values[f"b{step}"]) for step in self._steps]
-        return posterior(sample, self._family, prior=prior)
-
-    def _names(self) -> list[str]:
-        name = self.controls["quantity"].value if self._discrete else "theta"
-        return [f"{name}{step}" for step in self._steps]
+        return self._priors.compute(values)
 
     def _draw(self, result: Posterior, *axes: Axes) -> None:
-        for step, ax in zip(self._shown(self.controls), axes, strict=True):
-            name = self._names()[step - 1]
-            draw_posterior(result, name, level=self.controls["level"].value, ax=ax)
+        self._priors.draw(result, *axes)
 
-    def _describe(self, result: Posterior) -> Iterator[Parts]:
-        sample = result.samples[0]
-        update = pd.DataFrame(
-            np.column_stack(
-                [result.prior, sample.failures, sample.time_on_test, result.params or ()]
-            ),
-            [f"Step {step}" for step in self._steps],
-            ["prior a", "prior b", "failures", "time on test", "posterior a", "posterior b"],
-        )
-        yield "", update, self._remarks(result)
-        yield table_parts(result.summary(self._names(), level=self.controls["level"].value))
+    def _handles(self, result: Posterior) -> Iterable[Handle]:
+        return self._priors.handles(result)
 
-    def _remarks(self, result: Posterior) -> Iterator[str]:
-        sample = result.samples[0]
-        if result.prior == self._flat:
-            yield (
-                "This default prior is flat in the failure rate, and leaves the result to the "
-                "data. Replace it with what was known before the test."
-            )
-        if self.controls["form"].value == "guess":
-            yield (
-                "The sd is in percent of the guessed mean life. A guess must come from outside "
-                "this test, or its data are counted twice."
-            )
-        for step, failures, time in zip(
-            self._steps, sample.failures, sample.time_on_test, strict=True
-        ):
-            if not time:
-                yield f"No unit reached step {step}, so its posterior is only its prior."
-            elif not failures:
-                yield f"Step {step} has no failure, so only the prior limits how long life can be."
+    def _describe(self, result: Posterior) -> Iterable[Parts]:
+        return self._priors.describe(result)

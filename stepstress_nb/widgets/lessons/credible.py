@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from ...data.datasets import load_dataset
 from ...data.display import Parts, significant, titled
 from ...data.errors import DataError
+from ...inference.bayes.marginals import METHODS
 from ...inference.bayes.posterior import posterior
-from ...inference.bayes.result import METHODS, Posterior, require_posterior
+from ...inference.bayes.result import Posterior, require_posterior
 from ...inference.results import table_parts
 from ...models.about import in_cycles, named_quantities, shared_steps, time_unit, wording
 from ...models.quantities import reliability
