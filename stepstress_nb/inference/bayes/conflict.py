@@ -73,7 +73,7 @@ def conflicts(density: Coordinates, centre: Floats) -> list[Conflict]:
             found -= np.where(loose[rows, j], 0, scores**2 / 2)
         return found
 
-    cores = prior.cores(centre[None])
+    cores = density.centred(centre[None])
     start = np.where(loose, cores, density.of_cores(cores))
     best = maximise(Differenced(height, np.arange(len(loose))), start, 0.1, most_steps=15)
     found = []

@@ -1,8 +1,9 @@
 """The posterior density, in coordinates that make it as near to normal as is cheap.
 
-A core whose prior has an end is stretched so that it has none. And where the data, not the
-prior, set the level of life, that level is measured from where they put it at the given slopes and
-shape, in units of 1 / form. For Weibull lives with r exact failures and a flat prior, that
+A core whose prior has an end is stretched so that it has none, and one whose tail may be long
+is drawn in by asinh. And where the data, not the prior, set the level of life, that level is
+measured from where they put it at the given slopes and shape, in units of 1 / form.
+For Weibull lives with r exact failures and a flat prior, that
 coordinate is then minus the log of a gamma(r) / r variable whatever the others are. So the curved
 ridge between life, slope and shape is gone, and with it the funnel at small shapes.
 """
@@ -19,6 +20,8 @@ from .joint import JointPrior
 
 # The level of life is judged from at most this many times.
 _MARKS = 24
+# A flat slope is drawn in beyond this core, which is an acceleration of 20,000 across the test.
+_STRAIGHT = 5.0
 # On a ramp, steep slopes need a finer rule, which must not slow the other points down.
 _STEEPNESS = 4.0, 16.0, 64.0
 
@@ -32,33 +35,42 @@ class Coordinates:
         self.prior, self.likelihood, self.structure = prior, likelihood, prior.structure
         self._supports = np.array([each.support for each in prior.each])
         self._scale = np.array([min(each.bulk[1], 1.0) for each in prior.each])
+        self._to_cores = _centring(prior)
         with np.errstate(all="ignore"):
-            self.guess = np.nan_to_num(prior.cores(first_guess(likelihood))[0], posinf=0, neginf=0)
+            self.guess = np.nan_to_num(self.centred(first_guess(likelihood))[0], posinf=0, neginf=0)
         self._level = None
+        #: For each core that is drawn in, the middle and the reach of its straight part.
+        self._long = {
+            j: (each.bulk[0], 2 * each.bulk[1]) if each.distribution else (0.0, _STRAIGHT)
+            for j, each in enumerate(prior.each)
+            if np.isinf(each.support).all()
+            and min(tail.rate for tail in each.tails) == 0
+            and (each.distribution or str(each.quantity).startswith("slope"))
+        }
         if levelled:
             self._longer = longer(prior)
             moved = _moved(prior)
             self._level = int(moved.argmax())
             self._supports[moved], self._scale[moved] = [-np.inf, np.inf], 1
+            self._long = {j: each for j, each in self._long.items() if not moved[j]}
             self._marks = _marks(samples)
             self._failures = sum(each.counts[each.failed].sum() for each in samples)
-            self._start = prior.points(self.guess[None])[0, 0]
+            self._start = prior.points(self.guess[None] @ self._to_cores)[0, 0]
+
+    def centred(self, points: Floats) -> Floats:
+        """The cores, but with a flat intercept or slope taken in the middle of the test."""
+        return self.prior.cores(points) @ np.linalg.inv(self._to_cores)
 
     def of_cores(self, cores: Floats) -> Floats:
-        """The inverse of `cores`, but at the level of life that the data favour."""
-        found = np.empty(cores.shape)
+        """The coordinates of `centred` cores, but at the level of life that the data favour."""
+        found = cores / self._scale
         with np.errstate(all="ignore"):
-            for j, (low, high) in enumerate(self._supports):
-                above, below = (
-                    np.log(np.maximum(x, 0)) for x in (cores[:, j] - low, high - cores[:, j])
-                )
-                if np.isfinite([low, high]).any():
-                    ends = np.isfinite(low) * np.nan_to_num(above) - np.isfinite(
-                        high
-                    ) * np.nan_to_num(below)
-                    found[:, j] = ends.clip(-5, 5)
-                else:
-                    found[:, j] = cores[:, j] / self._scale[j]
+            for j in np.flatnonzero(np.isfinite(self._supports).any(axis=1)).tolist():
+                gaps = (cores[:, j, None] - self._supports[j]) * [1, -1]
+                logs = np.where(np.isfinite(self._supports[j]), np.log(gaps.clip(1e-300)), 0)
+                found[:, j] = (logs[:, 0] - logs[:, 1]).clip(-5, 5)
+        for j, (middle, reach) in self._long.items():
+            found[:, j] = reach * np.arcsinh((cores[:, j] - middle) / reach) / self._scale[j]
         if self._level is not None:
             found[:, self._level] = 0
         return found
@@ -80,12 +92,17 @@ class Coordinates:
                 sign, end = (1, low) if np.isfinite(low) else (-1, high)
                 stretch += sign * at[:, j]
                 cores[:, j] = end + sign * np.exp(sign * at[:, j])
+        for j, (middle, reach) in self._long.items():
+            angle = cores[:, j] / reach
+            stretch += np.logaddexp(angle, -angle)
+            cores[:, j] = middle + reach * np.sinh(angle)
         if loose is not None:
             cores = np.where(loose, at, cores)
         if self._level is None:
+            cores = cores @ self._to_cores
             return self.prior.points(cores), cores, stretch, np.zeros(len(at))
         cores[:, self._level] = self.guess[self._level]
-        points = self.prior.points(cores)
+        points = self.prior.points(cores @ self._to_cores)
         points -= (points[:, :1] - self._start) * self._longer
         excess, form = self._excess(points)
         points += ((excess + at[:, self._level]) / form)[:, None] * self._longer
@@ -148,6 +165,20 @@ def choices(prior: JointPrior, samples: tuple[Sample, ...]) -> list[bool]:
     if np.isinf(spreads).all():
         return [True, False]
     return [True, False] if min(spreads) > 2 / np.sqrt(failures) else [False, True]
+
+
+def _centring(prior: JointPrior) -> Floats:
+    """From centred cores to cores. Under an interaction, the slopes themselves are all but tied."""
+    found, rows, free = (
+        np.eye(len(prior.each)),
+        prior.matrix.copy(),
+        prior.structure.parameters.free,
+    )
+    flat = [j for j, each in enumerate(prior.each) if not each.distribution]
+    rows[flat] = np.eye(prior.scales)[[free.index(str(prior.each[j].quantity)) for j in flat]]
+    if flat and prior.structure.relation and np.linalg.cond(rows) < 1e8:
+        found[: prior.scales, flat] = (prior.matrix[flat] @ np.linalg.inv(rows)).T
+    return found
 
 
 def _moved(prior: JointPrior) -> Flags:

@@ -285,7 +285,7 @@ class Existence:
             cause = "the data set no limit on the life in one direction"
         else:
             cause = f"the data set no limit on {listed} in one direction"
-            example = " That happens when a step has no failure."
+            example = " That happens when a step has no failure, or when all units entered late."
             if self.structure.relation:
                 example = (
                     " That happens when all failures are at the highest or the lowest stress, or "

@@ -58,7 +58,9 @@ def on_learning(prior: JointPrior, draws: Draws) -> Iterator[str]:
             if scores.std() > _UNMOVED and abs(scores.mean()) < 0.5:
                 unmoved.append(each.target.label)
         elif each.quantity in slopes:
-            low, high = np.quantile(each.target.core(points), [0.025, 0.975])
+            # With an interaction, this is the slope in the middle of the other stress's range.
+            column = points[:, structure.parameters.free.index(str(each.quantity))]
+            low, high = np.quantile(column, [0.025, 0.975])
             if low < 0 < high or high - low > _HARDLY_LIMITED:
                 yield (
                     f"The acceleration is not established: the 95% interval of {each.quantity} "

@@ -172,7 +172,7 @@ def _peaks(density: Coordinates, rng: np.random.Generator, earlier: Draws | None
     with np.errstate(all="ignore"):
         cores[::2, proper] = prior.cores_at(even[:_CANDIDATES])[:, proper]
     if earlier and earlier.weights.size:
-        cores = np.vstack([cores, prior.cores(earlier.evenly(_CANDIDATES))])
+        cores = np.vstack([cores, density.centred(earlier.evenly(_CANDIDATES))])
     at = density.of_cores(cores)
     heights = density(at)[0]
     order = np.argsort(-heights)[: np.isfinite(heights).sum()]

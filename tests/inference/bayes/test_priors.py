@@ -126,7 +126,8 @@ def test_data_outside_a_bounded_prior_conflict_and_those_at_the_edge_of_a_vague_
 def test_notes_say_where_the_data_add_little():
     assert "say little about slope," in " ".join(heated({"slope": ss.Between(0.6, 0.8)}).notes)
     assert (
-        "not established" in heated(None, ss.Sample([520, 550], four_steps().plan, n=20)).notes[-1]
+        "not established"
+        in heated(None, ss.Sample([420, 550, 560], four_steps().plan, n=20)).notes[-1]
     )
 
 

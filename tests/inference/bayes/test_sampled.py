@@ -54,32 +54,40 @@ def test_two_failures_give_the_values_found_by_quadrature(newer):
     assert_allclose([post.estimate(name) for name in PRIOR], [0.72364, 2.5020], rtol=2e-3)
 
 
-def test_a_flat_slope_is_followed_along_its_whole_ridge():
+@pytest.mark.parametrize(
+    ("sample", "prior"),
+    [(four_steps(), None), (TWO, stats.cauchy(0.7, 0.1)), (ss.Sample([550], TWO.plan, n=20), None)],
+    ids=["curved ridge", "heavy tail", "one failure"],
+)
+@pytest.mark.filterwarnings("ignore:.*too long or too short for a float")
+def test_a_slope_that_is_hardly_limited_is_followed_all_the_way(sample, prior):
     """Under a flat prior a Weibull scale integrates out, and age^shape is gamma at each node."""
-    sample, plan = four_steps(), four_steps().plan
-    slope = np.linspace(-1, 14, 900)[:, None, None]
-    shape = np.geomspace(0.02, 30, 200)[None, :, None]
-    rates = np.exp(-slope * (X["arrhenius"](np.array(plan.stresses)) - X["arrhenius"](40)))
-    ages = rates @ np.clip(sample.times - plan.starts[:, None], 0, plan.lengths[:, None])
-    now = rates[..., np.searchsorted(plan.ends, sample.times)]
-    hazards = np.log(shape * now) + (shape - 1) * np.log(ages)
-    total = special.logsumexp(shape * np.log(ages), b=sample.counts, axis=2)
-    log_weights = hazards[..., sample.failed].sum(2) - 18 * total - np.log(shape[..., 0])
-    log_weights += stats.norm.logpdf(np.log(shape[..., 0] / 2), scale=np.log(10) / 1.959964)
-    weights = np.exp(log_weights - special.logsumexp(log_weights))
+    plan, failures, angle = sample.plan, sample.failures.sum(), np.linspace(-6, 8, 500)
+    slope, shape = 0.7 + 0.1 * np.sinh(angle)[:, None], np.geomspace(0.01, 200, 120)
+    gaps = X["arrhenius"](np.array(plan.stresses)) - X["arrhenius"](115)
+    rates = np.exp(-slope * gaps)
+    ages = np.log(rates @ np.clip(sample.times - plan.starts[:, None], 0, plan.lengths[:, None]))
+    now = np.log(rates[:, np.searchsorted(plan.ends, sample.times)])
+    total = special.logsumexp(shape[:, None] * ages[:, None], b=sample.counts, axis=2)
+    at_failure, rate = (each[:, sample.failed].sum(axis=1, keepdims=True) for each in (ages, now))
+    heights = (failures - 1) * np.log(shape) + (shape - 1) * at_failure + rate - failures * total
+    heights += stats.norm.logpdf(np.log(shape / 2), scale=np.log(10) / 1.959964)
+    heights += np.log(np.cosh(angle))[:, None] + (prior.logpdf(slope) if prior else 0)
+    weights = special.softmax(heights)
 
-    post = ss.posterior(sample, "weibull", relation="arrhenius", rng=0)
-    below = [
-        (
-            weights
-            * special.gammaincc(
-                18, -np.log(0.9) * np.exp((total - shape[..., 0] * life).clip(max=99))
-            )
-        ).sum()
-        for life in np.log(quantiles(post, B10))
-    ]
-    assert_allclose(below, CHANCES, atol=0.004)
-    assert post.estimate("slope") == pytest.approx((weights * slope[..., 0]).sum(), rel=0.01)
+    given = {"slope": prior} if prior else {}
+    post = ss.posterior(sample, "weibull", relation="arrhenius", prior=given, rng=0)
+    chances, masses = np.array([0.025, 0.5, 0.975, 0.99]), weights.sum(axis=1)
+    limits = [post.interval("slope", level=chance, side="upper").high for chance in chances]
+    assert_allclose(
+        np.interp(limits, slope[:, 0], masses.cumsum() - masses / 2), chances, atol=0.003
+    )
+    use = slope * (X["arrhenius"](40) - X["arrhenius"](115))
+    for chance, life in zip(CHANCES, np.log(quantiles(post, B10)), strict=True):
+        needed = -np.log(0.9) * np.exp((total + shape * (use - life)).clip(max=99))
+        assert (weights * special.gammaincc(failures, needed)).sum() == pytest.approx(
+            chance, abs=0.005
+        )
 
 
 @pytest.mark.parametrize("family", ["weibull", "lognormal", "loglogistic"])
