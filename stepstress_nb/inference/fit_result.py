@@ -31,11 +31,15 @@ from .diagnostics import rivals
 from .intervals import methods
 from .intervals.base import Limits, Method, Tails, standard_error
 from .intervals.bootstrap import require_enough
-from .intervals.methods import METHODS, few_failures
+from .intervals.methods import METHODS, failures_behind
 from .likelihood.batch_fit import Estimates, condition_totals, has_closed_form
 from .progress import Progress, Watch
 from .results import Interval, Table, describe_limits
 from .tested import Tested
+
+# Below these numbers of failures, a profile bound can miss twice as often as it says, and a third
+# more often. docs/few-failures.md has the table.
+_VERY_FEW, _FEW = 30, 100
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -318,7 +322,8 @@ class Fit(Shown):
                 Watch(cancel=cancel).advance(0)
                 plain = self._interval(limits, number, each, level, side)
                 said = [plain.note, notes.extrapolation(fits.structure, self._tested, target)]
-                if method is None and each.name == "profile" and few_failures(fits, target):
+                default = method is None and each.name == "profile"
+                if default and failures_behind(fits, target) < _VERY_FEW:
                     said.append(notes.FEW_FAILURES)
                 note = " ".join(filter(None, [*said, self._about(target)]))
                 found.append(replace(plain, note=note))
@@ -352,7 +357,7 @@ def headline_method(result: Fit, quantity: QuantityLike) -> str:
     fits, target = result._estimates, bind(result._structure, quantity)
     if not METHODS["exact"].obstacle(fits.structure, fits.experiment, target):
         return "exact"
-    return "calibrated" if few_failures(fits, target) else "profile"
+    return "calibrated" if failures_behind(fits, target) < _FEW else "profile"
 
 
 def rival_estimates(result: Fit, quantity: QuantityLike) -> pd.DataFrame:

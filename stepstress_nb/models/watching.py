@@ -1,15 +1,7 @@
 """Run again a test whose units entered, or were inspected, at times of their own.
 
-The data show only part of how each unit was watched. The rest is filled in as follows, and never
-depends on the unit's new life, so that the likelihood still holds for the resample.
-
-- A unit enters when it did, and is working then.
-- A unit with an exact time is watched throughout. One found failed in an interval is inspected
-  at that interval's ends, and at the same spacing before and after.
-- A survivor leaves when it did, and until then is watched like one of its group's failed units.
-- A failed unit leaves at a time drawn from the Kaplan-Meier law of its group's leaving times,
-  given that it stayed until it failed. Otherwise it stays to the end.
-- If no unit of the group was seen more than once, each is seen once again, at its own time.
+The data show only part of how each unit was watched. The rest is filled in by the rules in
+docs/methods.md. They never depend on the unit's new life, so the likelihood holds for a resample.
 """
 
 from typing import NamedTuple

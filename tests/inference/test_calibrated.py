@@ -133,6 +133,8 @@ def test_few_failures_point_to_calibrated():
     assert 'method="calibrated"' in LOGNORMAL.interval(B10).note
     assert LOGNORMAL.interval(B10).method == "profile"
     assert headline_method(LOGNORMAL, B10) == "calibrated"
+    some = ss.fit(LOGNORMAL.model.simulate(60, rng=0), "lognormal")
+    assert (some.interval(B10).note, headline_method(some, B10)) == ("", "calibrated")
     many = LOGNORMAL.model.simulate(500, rng=0)
     assert not ss.fit(many, "lognormal").interval(B10).note
     assert headline_method(ss.fit(many, "lognormal"), B10) == "profile"

@@ -63,6 +63,7 @@ class Calibrated(Method):
         shared.errors[number, self.name] = np.abs([each[2] - each[1] for each in (low, high)]) / 2
         return low[0], high[0]
 
+    @np.errstate(all="ignore")
     def tail_chances(self, shared: Limits, number: int, core: float, truth: Floats) -> Pair:
         target, fits = shared.targets[number], shared.estimates
         size, cores = len(fits.points), np.full(len(fits.points), core)

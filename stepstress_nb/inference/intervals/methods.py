@@ -1,5 +1,7 @@
 """The interval methods by name."""
 
+import numpy as np
+
 from ...data import checks
 from ...data.errors import DataError
 from ...models.scheme import Experiment
@@ -14,9 +16,6 @@ from .calibrated import Calibrated
 from .exact import Exact
 from .profile import Profile
 from .wald import Wald, WaldOnLink, WaldOnPaper
-
-#: From this many failures on, profile limits hold their level. docs/choosing.md has the table.
-FEW_FAILURES = 30
 
 METHODS: dict[str, Method] = {
     method.name: method
@@ -63,14 +62,14 @@ def choose(
     return method
 
 
-def few_failures(fits: Estimates, target: Target) -> bool:
-    """Whether the failures that bear on the target are so few that calibration matters."""
+def failures_behind(fits: Estimates, target: Target) -> float:
+    """The failures that bear on the target: infinite for a known value, which needs none."""
     structure, failures = fits.structure, fits.likelihood.totals.failures[0]
     count = failures.sum()
     if structure.free and structure.parameters.plain:
         own = target.uses[target.uses < structure.conditions]
         count = by_condition(structure, failures)[own].min(initial=count)
-    return bool(target.uses.size and count < FEW_FAILURES)
+    return float(count) if target.uses.size else np.inf
 
 
 def tails(level: float, side: str) -> Tails:
