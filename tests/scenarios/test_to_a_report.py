@@ -17,7 +17,7 @@ def test_glass_capacitors_under_heat_and_voltage(tmp_path):
         {"temperature": 150, "voltage": 200},
     )
     result = ss.fit(samples, "weibull", relation=laws)
-    options = {"stress": use, "level": 0.9, "side": "lower", "resamples": 200}
+    options = {"stress": use, "level": 0.9, "side": "lower", "resamples": 200, "method": "profile"}
     page = Page(ss.write_report(result, tmp_path / "glass.html", product="Glass", **options))
 
     # A plain Weibull regression, with its intercept at the log of B10 in use.
