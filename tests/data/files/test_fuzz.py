@@ -9,11 +9,12 @@ import pytest
 
 from stepstress_nb import DataError, Plan, Sample, read_plan, read_sample
 from stepstress_nb.data.files.previews import preview
+from stepstress_nb.data.files.roles.roles import ROLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::stepstress_nb.ReadingWarning")
 
 PLANS = [Plan([5], 6), Plan([]), Plan([2], stop_at_failure=2, time_unit="h")]
-PLANS.append(Plan([5], inspection_times=[1, 2, 5, 6]))
+PLANS += [Plan([5], inspection_times=[1, 2, 5, 6]), Plan([2], 6, [2, 3])]
 NAMES = [
     "time",
     "Time (h)",
@@ -40,6 +41,7 @@ NAMES = [
     "unit",
     "status (1=failed)",
 ]
+NAMES += ["Temp (C)", "Volts", "Profile", "Last good", "entry", "Cum failed", "On test", "Date"]
 NUMBERS = [
     "0",
     "1",
@@ -88,6 +90,7 @@ WORDS = [
     "Mean",
     "",
 ]
+STAMPS = ["2026-03-02", "2026-03-04 08:00", "03/04/26", "12:30", "36:15", "", "0-2", "<5", "Left"]
 SEEDS = [
     b"Lamps\r\nid;Time [h];State;Qty\r\nA;1,5;F;1\r\nB;5,25;F;2\r\nC;6;S;4\r\nTotal;;;7\r\n",
     b"0.14 0.78 1.32 1.58\n2.66 2.67 5.72\n",
@@ -108,10 +111,13 @@ def attempt(rng, source):
             "count": [*NAMES, False],
             "failed_code": [1, "F", [1, 2], ""],
             "decimal": ".,",
+            "columns": [{rng.choice(NAMES[:9]): role} for role in ROLES],
+            "start": STAMPS,
+            "restart": [True, False],
         }.items()
         if rng.random() < (0.5 if name == "n" else 0.06)
     }
-    preview(source)
+    preview(source, rng.choice([None, *PLANS]), **options)
     with contextlib.suppress(DataError):
         assert isinstance(read_plan(source), Plan)
     for plan in (None, rng.choice(PLANS)):
@@ -123,7 +129,10 @@ def attempt(rng, source):
 def random_table(rng):
     names = rng.choices(NAMES, k=rng.randint(1, 4))
     names[0] = rng.choice([names[0], "time"])
-    pools = [rng.choice([NUMBERS[:8], NUMBERS[:8], NUMBERS, WORDS[:4], WORDS]) for _ in names]
+    pools = [
+        rng.choice([NUMBERS[:8], NUMBERS[:8], NUMBERS, WORDS[:4], WORDS, STAMPS[:2], STAMPS])
+        for _ in names
+    ]
     rows = [list(map(rng.choice, pools)) for _ in range(rng.randint(0, 5))]
     if rng.random() < 0.15:
         return pd.DataFrame(rows, columns=names)

@@ -388,6 +388,7 @@ def test_the_advice_for_groups_in_read_sample():
         ("Start,Stop / 2026-03-02,2026-03-03 / 2026-03-02,2026-03-01", None, "line 3"),
         ("Start,Stop / 2026-03-02,2026-03-03", ss.Plan([], time_unit="cycles"), "time_unit"),
         ("Hours,% failed / 100,5 / 200,12", None, "shares"),
+        ("Start,Stop,Result / 46083.3,46088.5,Fail", None, "format both as dates"),
         ("Start,End / 10,20 / 30,25", None, "line 3.*backwards"),
         ("Hours,Event / 10,Interval / 20,Right", None, "line 2.*interval"),
         ("Hours,Event / 10,left / 20,failed", None, "left the test"),

@@ -132,9 +132,9 @@ def _parts_the_lives(column: Column, record: Record) -> bool:
 def _is_the_time_again(column: Column, record: Record) -> bool:
     if column.kind != "number" or not record.times.all():
         return False
-    ratios = column.rough / record.times
+    shares = record.times / record.times.sum()
     rounded = 0.5 * 10.0 ** -max(len(cell.partition(".")[2]) for cell in column.head)
-    slack = np.abs(column.rough - np.median(ratios) * record.times)
+    slack = np.abs(column.rough - column.rough.sum() * shares)
     return bool(
         (slack <= np.maximum(2 * rounded * (not column.is_whole), 1e-3 * column.rough)).all()
     )

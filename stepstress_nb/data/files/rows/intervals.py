@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from ...checks import Floats
 from ...errors import DataError
 from ...plan import Plan
 from .record import Group, Record
@@ -30,6 +31,11 @@ def settle_starts(record: Record) -> None:
         f"{column.option('entered')} if the unit was only watched from the start on, or "
         f"{column.option('start')} if its own test began then."
     )
+    if roles.get("status") and _are_serial_dates(after):
+        raise DataError(
+            f"{column} and {roles.time} look like a spreadsheet's numbers for dates. If they are, "
+            f"format both as dates and save the file again. If not: {choices}"
+        )
     if all(_shared(record, group) for group in record.groups):
         if roles.get("status") and (roles.time.says("'stop'") or after.all()):
             roles.table.warn(f"{column} and {roles.time} were read as intervals. {choices}")
@@ -45,6 +51,11 @@ def settle_starts(record: Record) -> None:
         raise DataError(
             f"The columns {column} and {roles.time} can be read in several ways. {choices}"
         )
+
+
+def _are_serial_dates(starts: Floats) -> bool:
+    """Whether the starts are all within a year, as days since 1900 in this century."""
+    return bool(starts.min() > 36_526 and starts.max() < 73_050 and np.ptp(starts) < 366)
 
 
 def with_inspections(record: Record, group: Group) -> Plan:
@@ -82,7 +93,7 @@ def with_inspections(record: Record, group: Group) -> Plan:
     return plan
 
 
-def _before(looks: tuple[float, ...], times: np.ndarray) -> np.ndarray:
+def _before(looks: tuple[float, ...], times: Floats) -> Floats:
     edges = np.array([0.0, *looks])
     return edges[np.maximum(np.searchsorted(edges, times) - 1, 0)]
 
