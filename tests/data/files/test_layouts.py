@@ -100,6 +100,7 @@ TWO = "[85] 700.5 2000+ | [125] 90 120"
         ),
         ("Last pass (h),First fail (h) / 100,200 / 400,", "100<200 400+"),
         ("Failure time,Test duration / 10,30 / ,30", "10 30+"),
+        ("On test (h),Result / 10,F / 30,S", "10 30+"),
         (
             "Temp,Hours,No. failed,No. tested / 85,9,2,77 / 125,9,7,77",
             "[85] 0<9x2 9+x75 | [125] 0<9x7 9+x70",

@@ -76,7 +76,7 @@ FIRST = (
     Rule("time", ANY, _stamp("broken !last"), "it holds dates of failure"),
     Rule("time", ANY, _stamp("end|'out'|'off'|working"), "it holds dates of stopping"),
     Rule("time", ANY, signs.is_latest_date, "it holds the latest dates"),
-    Rule("time", "?, failed, failures", signs.has_time_unit, "by its unit"),
+    Rule("time", "?, failed, failures, risk, size", signs.has_time_unit, "by its unit"),
     Rule("time", "end", lambda c, r: c.kind in ("clock", "elapsed")),
     Rule("time", _TIMES, _always),
     Rule("time", "end", _always),

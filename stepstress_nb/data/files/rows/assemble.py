@@ -26,7 +26,7 @@ def assemble(
     table, so that a stress which never changes may be left out of them.
     """
     first_note = len(roles.table.grid.notes)
-    record = Record(roles, groups.by_profile(roles, plans))
+    record = Record(roles, groups.by_profile(roles, plans), planned)
     times.read_times(record)
     record.counts = counts.read_counts(roles)
     status.read_status(record)

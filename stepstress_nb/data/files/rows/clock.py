@@ -24,7 +24,8 @@ _ROUNDING = 1e-9
 class Clock:
     """Reads the columns of times of one table. `unit` is their unit, if anything gives one."""
 
-    def __init__(self, roles: Roles, plans: list[Plan]) -> None:
+    def __init__(self, roles: Roles, plans: list[Plan], planned: bool) -> None:
+        self._likewise = "; the plan's must be too." if planned else "."
         self.roles, self.table, self.options = roles, roles.table, roles.options
         self.plan = max(plans, key=lambda plan: plan._end)
         units = {
@@ -66,7 +67,7 @@ class Clock:
                     "correct its name."
                 )
             if not (own and known) and unit != self.unit:
-                self.table.note(f"The times are in {quote(unit)}; the plan's must be too.")
+                self.table.note(f"The times are in {quote(unit)}{self._likewise}")
                 self.unit = self.unit or (unit.lower() if own else None)
 
     @cached_property
@@ -79,9 +80,7 @@ class Clock:
                 f"Dates and clock times cannot be turned into {self.unit!r}. Give the plan a "
                 "time_unit such as 'h', 'min' or 'days', or the table a column of plain numbers."
             )
-        self.table.note(
-            f"The times were worked out in {self.unit!r}; the plan's must be in it too."
-        )
+        self.table.note(f"The times were worked out in {self.unit!r}{self._likewise}")
         return size
 
     @cached_property

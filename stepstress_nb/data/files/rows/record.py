@@ -28,6 +28,8 @@ class Record:
 
     roles: Roles
     groups: list[Group]
+    #: False if a constant stress is only assumed, for want of a plan.
+    planned: bool
     #: The unit of the times, if the plan or the table gives one.
     unit: str | None = None
     times: Floats = field(init=False)

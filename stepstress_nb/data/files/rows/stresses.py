@@ -138,7 +138,9 @@ def _as_readings(record: Record, column: Column, levels: Floats, whole: bool) ->
         return _doubt(column, "holds no numbers")
     kelvin = steps.unit_of(column) in ("K", None) and levels.min() > 273
     size = np.abs(levels - 273.15 * kelvin).max()
-    recurs = levels.size <= max(2, record.counts.sum() * 2 / 3)
+    # In a table of numbers failed, one row may hold all the units at a stress.
+    rows = record.counts.sum() if record.roles.get("failures") or not whole else record.counts.size
+    recurs = levels.size <= max(2, rows * 2 / 3)
     if not recurs and np.ptp(levels) <= steps.NEAR * size:
         return "it barely varies, like readings of one stress"
     # Set stresses recur, and lie well apart.

@@ -14,7 +14,7 @@ from .record import Record
 
 def read_times(record: Record) -> None:
     roles = record.roles
-    clock = Clock(roles, [group.plan for group in record.groups])
+    clock = Clock(roles, [group.plan for group in record.groups], record.planned)
     if start := roles.get("after"):
         _intervals(record, clock, start)
     else:
