@@ -64,6 +64,5 @@ def run():
         yield _growth(
             "inspections in 100 steps", lambda n: _steps(100, n), 1000, 10_000, 12, folder
         )
-        # Both of the first two logs get the goodness-of-fit test, and neither of the next two.
         yield _growth("readings", _logs, 400, 4000, 12, folder)
         yield _growth("readings", _logs, 100_000, 1_000_000, 12, folder)

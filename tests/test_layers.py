@@ -56,13 +56,7 @@ def test_an_analysis_loads_neither_matplotlib_nor_ipywidgets():
 
 
 CORE = ("data", "models", "inference", "studies", "planning")
-NOT_YET_CLEAN = (
-    "plots/analysis/planning.py",
-    "plots/analysis/posterior.py",
-    "widgets/analysis/bayes.py",
-    "widgets/analysis/planner.py",
-    "widgets/workbench/",
-)
+NOT_YET_CLEAN = ("widgets/workbench/",)
 TRAITS = {"discrete", "scale_family", "shape_name", "least_scale", "scale_name", "scale_power"}
 
 

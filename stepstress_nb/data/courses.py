@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .checks import Flags, Floats, Ints
+from .checks import Flags, Floats
 from .display import format_number
 from .history import History
 from .plan import Plan
@@ -39,11 +39,6 @@ def spells(plan: Plan, until: float, most: int = 400) -> list[Spell] | None:
 def changes_before(plan: Plan, until: float, most: int = 20) -> list[float]:
     """The times at which a step begins, or none if they are too many to mark."""
     return [spell.start for spell in (spells(plan, until, most + 1) or [])[1:]]
-
-
-def step_of(plan: Plan, times: Floats) -> Ints:
-    """Counted from 0."""
-    return plan._step_of(times)
 
 
 def stress_names(plan: Plan) -> list[str]:

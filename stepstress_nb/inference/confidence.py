@@ -25,7 +25,7 @@ _MANY_FAILURES = 2000
 # So it does with this many segments of stress, or parameters.
 _LONG_HISTORY, _MANY_PARAMETERS = 5000, 20
 # Each quantity on a logged mission holds its own copy of the log, at quadrature nodes.
-_READINGS_AT_ONCE = 200_000
+_READINGS_AT_ONCE, _LONG_MISSION = 200_000, 50_000
 
 
 class Band(NamedTuple):
@@ -83,7 +83,8 @@ class Confidence(NamedTuple):
         """`Fit.summary`, with each quantity by the method that serves it."""
         tables, order = [], []
         for method, wanted in self.by_method(result, quantities).items():
-            if method is None and result._structure.size > _MANY_PARAMETERS:
+            slow = result._structure.size > _MANY_PARAMETERS or _readings(wanted) > _LONG_MISSION
+            if method is None and slow:
                 method = "wald-log"
             options = self._replace(method=method)._asdict()
             for some in _in_turns(wanted):
@@ -105,7 +106,9 @@ class Confidence(NamedTuple):
     def band(self, result: Fit, quantities: Sequence[Quantity], *, flip: bool = False) -> Band:
         """With `flip`, the band is of one minus the quantities, and is named for that."""
         chosen, side = self, self.side
-        if self.method is None and (_slow_to_profile(result) or len(_in_turns(quantities)) > 1):
+        if self.method is None and (
+            _slow_to_profile(result) or _readings(quantities) > _LONG_HISTORY
+        ):
             chosen = self._replace(method="wald-z")
         elif self.method == "calibrated":  # a simulation for each point would take minutes
             chosen = self._replace(method="profile")
@@ -124,16 +127,17 @@ class Confidence(NamedTuple):
         )
 
 
-def has_long_history(result: Fit) -> bool:
-    return result._structure.history.start.size > _LONG_HISTORY
-
-
 def _slow_to_profile(result: Fit) -> bool:
     failures = sum(each.failed.sum() for each in result.samples)
-    return failures > _MANY_FAILURES or has_long_history(result)
+    return failures > _MANY_FAILURES or result._structure.history.start.size > _LONG_HISTORY
+
+
+def _readings(quantities: Sequence[QuantityLike]) -> int:
+    """Of the longest logged mission among them."""
+    plans = [each.plan for each in quantities if isinstance(each, Quantity) and each.plan]
+    return max(map(readings, plans), default=0)
 
 
 def _in_turns(quantities: Sequence[QuantityLike]) -> list[Sequence[QuantityLike]]:
-    plans = [each.plan for each in quantities if isinstance(each, Quantity) and each.plan]
-    size = max(_READINGS_AT_ONCE // max([1, *map(readings, plans)]), 1)
+    size = max(_READINGS_AT_ONCE // (_readings(quantities) or 1), 1)
     return [quantities[first : first + size] for first in range(0, len(quantities), size)]

@@ -16,7 +16,7 @@ from ..models.binding import QuantityLike
 from ..models.quantities import Quantity, failure_rate, life_quantile, mean_life, reliability
 from ..models.structure import DEFAULT_DAMAGE, is_constant
 from .bayes.result import Posterior
-from .confidence import Confidence, has_long_history
+from .confidence import Confidence
 from .demonstration import demonstrated
 from .diagnostics.goodness import goodness_of_fit
 from .fit import prepare
@@ -27,7 +27,9 @@ from .results import HypothesisTest, Interval, fit_per_rate
 
 # Each resample simulates and fits every unit again, along every segment of stress.
 _MOST_UNITS_TESTED, _MOST_LIVES_TESTED = 20_000, 50
-_MOST_SEGMENTS_CALIBRATED = 1000
+_MOST_SEGMENTS_TESTED, _MOST_SEGMENTS_CALIBRATED = 20_000, 5000
+# A resample runs on a thinned log, of at most this many segments.
+_THINNED = 2000
 
 
 class Answer(NamedTuple):
@@ -69,12 +71,17 @@ def main_quantity(quantities: Sequence[QuantityLike]) -> QuantityLike:
 def for_headline(result: Fit, quantity: QuantityLike, confidence: Confidence) -> Confidence:
     """With no method chosen, a decision gets calibrated limits where failures are few.
 
-    They are passed over if the resamples are too few for the level, or would take hours.
+    They give way to profile ones if the resamples are too few for the level, or would take hours.
     """
+    if confidence.method:
+        return confidence
+    method = headline_method(result, quantity)
+    if method != "calibrated":
+        return confidence._replace(method=method)
     mission = isinstance(quantity, Quantity) and quantity.plan and readings(quantity.plan)
-    long = max(result._structure.history.start.size, mission or 0) > _MOST_SEGMENTS_CALIBRATED
-    slow = long or result._structure.size > _MOST_LIVES_TESTED
-    if confidence.method or slow or headline_method(result, quantity) != "calibrated":
+    long = max(_resampled_segments(result), mission or 0) > _MOST_SEGMENTS_CALIBRATED
+    confidence = confidence._replace(method="profile")
+    if long or result._structure.size > _MOST_LIVES_TESTED:
         return confidence
     calibrated = confidence._replace(method="calibrated")
     try:
@@ -133,12 +140,19 @@ def fit_test(result: Fit, confidence: Confidence) -> HypothesisTest:
         why = (
             f"over {_MOST_UNITS_TESTED:,} units it takes long, and detects gaps too small to matter"
         )
-    elif has_long_history(result) or result._structure.size > _MOST_LIVES_TESTED:
-        why = "so long a history of stress, or so many parameters, it would take very long"
+    elif (
+        _resampled_segments(result) > _MOST_SEGMENTS_TESTED
+        or result._structure.size > _MOST_LIVES_TESTED
+    ):
+        why = "so many steps of stress or parameters, it would take very long"
     if why:
         raise DataError(f"With {why}. Judge by the plots.")
     drawn: Any = {name: getattr(confidence, name) for name in ("resamples", "rng", "cancel")}
     return goodness_of_fit(result, progress=False, **drawn)
+
+
+def _resampled_segments(result: Fit) -> int:
+    return int(np.minimum(result._structure.history.groups.sizes, _THINNED).sum())
 
 
 def usual_bounds(

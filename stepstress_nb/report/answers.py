@@ -64,7 +64,7 @@ def lead(report: Report, answer: Answer) -> None:
     """Make this the report's main answer."""
     report.answer, found = sentence(answer), answer.limits
     gaps = answer.estimate - found.low, found.high - answer.estimate
-    uneven = found.side == "both" and bool(found.unit) and gaps[1] > 1.2 * gaps[0]
+    uneven = found.side == "both" and " life " in found.quantity and gaps[1] > 1.2 * gaps[0]
     meaning = f"{capital(degrees(found.quantity))}: {answer.meaning}." * bool(answer.meaning)
     if answer.in_fit():
         meaning = "FIT counts the failures in 10⁹ hours of service."

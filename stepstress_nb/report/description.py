@@ -29,8 +29,6 @@ _MOST_LISTED = 3000
 _MOST_ATTACHED = 50_000
 _MOST_NAMED = 20
 _MOST_GROUPS_IN_FULL = 12
-# What was recorded is printed as it was recorded.
-_recorded = partial(number, digits=10)
 
 
 def in_brief(samples: Sequence[Sample]) -> str:
@@ -149,6 +147,11 @@ def appendices(report: Report, samples: Sequence[Sample], confidence: Confidence
         )
     report.heading("Appendix: settings and versions")
     report.items(said)
+
+
+def _recorded(value: float) -> str:
+    """Every whole cycle, and as many digits as a clock gives. The attached file has the rest."""
+    return number(value, max(7, len(f"{value:.0f}")))
 
 
 def _profile(samples: Sequence[Sample], name: str | None, ax: Axes | None) -> Axes:

@@ -57,6 +57,7 @@ figure, .half { display: inline-block; box-sizing: border-box; width: 50%; margi
 img { width: 100% }
 .columns { columns: 23rem; column-gap: 1.5rem; column-rule: 1px solid #ddd }
 .columns.three { columns: 15rem }
+h2:has(+ .columns tr:nth-child(150)) { break-before: page }
 .columns table { width: 100%; margin: 0; font-size: .8rem }
 .columns td, .columns th { padding: 0 .3rem }
 @media screen and (max-width: 40rem) { figure, .half { width: 100% } }

@@ -8,7 +8,7 @@ from ..data.courses import stress_words
 from ..data.display import parts_of
 from ..data.plain import plain
 from ..data.stresses import Named
-from ..data.wording import amount, capital, counted, degrees, number, symbol
+from ..data.wording import amount, capital, counted, degrees, number, rounded, symbol
 from ..inference import findings
 from ..inference.confidence import Confidence
 from ..inference.diagnostics.refits import better_family, rank_families, relation_test, why_untested
@@ -143,7 +143,7 @@ def _warn(report: Report, analysis: Analysis, main: Answer) -> None:
         )
     elif use is None and not analysis.chosen:
         report.warn(f"The plan gives no stress in use, so life is stated {words}.")
-    report.warn(main.warning, *fit.notes)
+    report.warn(rounded(main.warning), *fit.notes)
     failures = sum(sample.failures.sum() for sample in fit.samples)
     if failures < _FEW_FAILURES:
         report.warn(
@@ -189,7 +189,7 @@ def _over_models(report: Report, analysis: Analysis, main: Answer) -> None:
         unit, factor = "FIT", (main.in_fit() or main).estimate / main.estimate
         table, good = table.assign(estimate=table["estimate"] * factor), good * factor
     if len(table) == 1:
-        report.text("No other family or damage rule applies, with these known values and data.")
+        report.text("With these known values and this kind of test, no other model is compared.")
         return
     if len(good) == 1:
         report.text("No other model that was tried fits these data as well.")

@@ -102,8 +102,7 @@ def test_a_logo_that_is_no_picture_is_refused(logo, message):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_fit_gets_a_whole_report_with_no_python(write, kind):
     page = write(fitted(kind), method="wald-log")
-    left_out = re.findall(r"The ([\w -]+) is left out\.", page.text)
-    assert left_out == ["goodness-of-fit test"] * (kind == "logged")
+    assert "is left out" not in page.text
     assert not python_in(page.text) and len(page.files("image/png")) >= 5
 
 
