@@ -18,6 +18,7 @@ from ...models.structure import DEFAULT_DAMAGE
 from ..base import Canvas, Handle, Panel, Values
 from .bayes_pairs import PairPriors
 from .bayes_ranges import RangePriors
+from .fit import usual_family
 
 PAPER_PRIOR = ((0.43, 23.4), (2.17, 38.6))
 
@@ -90,7 +91,7 @@ class BayesPanel(Panel):
         else:
             if sample is None:
                 sample = load_dataset("geometric_bayes_example")
-                if plain and prior is None and family in (None, "geometric"):
+                if plain and prior is None and family in (None, usual_family(sample)):
                     prior = PAPER_PRIOR
             samples = as_samples(sample)
             if family is None:
