@@ -34,13 +34,14 @@ from .inference.diagnostics.comparison import compare
 from .inference.diagnostics.goodness import goodness_of_fit
 from .inference.diagnostics.nonparametric import kaplan_meier
 from .inference.diagnostics.residuals import residuals
-from .inference.exact.distribution import exact_distribution
+from .inference.exact.distribution import ExactDistribution, exact_distribution
 from .inference.fit import fit, ratio_test
 from .inference.fit_result import Fit
 from .inference.likelihood.surface import log_likelihood, newton_path
-from .inference.results import Interval
+from .inference.results import HypothesisTest, Interval
 from .models.model import Model
 from .models.quantities import (
+    Quantity,
     acceleration_factor,
     failure_rate,
     life_quantile,
@@ -58,6 +59,7 @@ from .planning.values import planning_values
 from .studies.coverage import exact_coverage
 from .studies.papers.tables import paper_table
 from .studies.simulation import simulation_study
+from .studies.study import Study
 
 if _TYPE_CHECKING:
     from . import plots, widgets
@@ -86,7 +88,9 @@ __all__ = [
     "DegenerateDataWarning",
     "DemonstrationPlan",
     "EstimationError",
+    "ExactDistribution",
     "Fit",
+    "HypothesisTest",
     "Interval",
     "Model",
     "OptimalPlan",
@@ -94,9 +98,11 @@ __all__ = [
     "Posterior",
     "PosteriorWarning",
     "Prediction",
+    "Quantity",
     "Ramp",
     "ReadingWarning",
     "Sample",
+    "Study",
     "Verdict",
     "Workbench",
     "__version__",

@@ -115,6 +115,10 @@ def load_dataset(name: str) -> Any:
     Sample or list of Sample
         A list for "glass_capacitors", which has eight groups at two stresses.
 
+    See Also
+    --------
+    read_sample : For your own test.
+
     Examples
     --------
     >>> load_dataset("solar_lighting").failures.tolist()

@@ -55,6 +55,11 @@ class Sample(Shown):
 
     Rows are kept in order of time, and unlisted survivors become a last row.
 
+    See Also
+    --------
+    read_sample : Makes one from a file.
+    fit : Estimates a life from one or several.
+
     Examples
     --------
     >>> sample = Sample([2, 5, 7], Plan([5], end_time=10), n=4)

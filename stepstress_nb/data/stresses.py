@@ -20,6 +20,16 @@ T = TypeVar("T")
 class Ramp:
     """A stress that runs straight from `start` to `end` across its step of a `Plan`.
 
+    Parameters
+    ----------
+    start, end
+        The stress at the start of the step and at its end, in the plan's `stress_unit`.
+
+    See Also
+    --------
+    Plan : Takes ramps among its stresses.
+    Plan.from_log : For a stress that was logged.
+
     Examples
     --------
     >>> import stepstress_nb as ss

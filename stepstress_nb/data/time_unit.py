@@ -15,6 +15,24 @@ def convert_time(sample: Sample, factor: float, *, unit: str | None) -> Sample:
 
     Only a Lindley fit changes by more than this factor.
 
+    Parameters
+    ----------
+    sample
+        The sample to convert.
+    factor
+        The number of new units in one old one: 60 from hours to minutes.
+    unit
+        The name of the new unit.
+
+    Returns
+    -------
+    Sample
+        The same test, in the new unit.
+
+    See Also
+    --------
+    widgets.TimeUnitPanel : What the unit does to a fit.
+
     Examples
     --------
     >>> import stepstress_nb as ss

@@ -104,6 +104,27 @@ def ratio_test(sample: Samples, family: str, *, ratio: float) -> HypothesisTest:
 
     The p-value is the large-sample one, from the chi-square distribution.
 
+    Parameters
+    ----------
+    sample, family
+        As in `fit`.
+    ratio
+        The ratio under the hypothesis: theta2 / theta1.
+
+    Returns
+    -------
+    HypothesisTest
+        Its statistic is twice the log-likelihood that is lost by imposing the ratio.
+
+    See Also
+    --------
+    fit : Takes the ratio as known.
+
+    References
+    ----------
+    A. Arefi and M. Razmkhah, Point and interval estimation for a simple step-stress model with
+    Type-I censored data from geometric distribution, Remark 1.
+
     Examples
     --------
     >>> import stepstress_nb as ss

@@ -50,6 +50,18 @@ class Fit(Shown):
     ----------
     samples
         The samples that were fitted.
+
+    See Also
+    --------
+    fit : Returns it.
+    Model : The fitted distribution, as `model`.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> fit = ss.fit(ss.load_dataset("solar_lighting"), "exponential")
+    >>> round(fit.params["theta1"], 2), [round(limit, 2) for limit in fit.interval("theta1")]
+    (8.47, [5.35, 14.49])
     """
 
     samples: tuple[Sample, ...]

@@ -16,9 +16,32 @@ from ..data.files.words import unit_size
 class Interval(Shown):
     """Limits for one quantity. It unpacks as ``low, high``.
 
-    A limit that does not exist is infinite or the quantity's bound, and `note` says so.
-    `redrawn` counts the resamples that had no estimate and were drawn again. For "calibrated"
-    limits, `monte_carlo_se` holds the standard error that each owes to the simulation.
+    Attributes
+    ----------
+    low, high
+        A limit that does not exist is infinite or the quantity's bound, and `note` says so.
+    method, level, side
+        How the limits were made, as in `Fit.interval`.
+    quantity, unit
+        The quantity's name and its unit.
+    note
+        What to keep in mind, such as an extrapolation.
+    redrawn
+        The number of resamples that had no estimate and were drawn again.
+    monte_carlo_se
+        For "calibrated" limits, the standard error that each owes to the simulation.
+
+    See Also
+    --------
+    Fit.interval, Posterior.interval, demonstrated : Return it.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> fit = ss.fit(ss.load_dataset("solar_lighting"), "exponential")
+    >>> low, high = fit.interval("theta2", level=0.95)
+    >>> round(low, 2), round(high, 2)
+    (0.35, 0.94)
     """
 
     low: float
@@ -65,7 +88,25 @@ class Interval(Shown):
 
 @dataclass(frozen=True, repr=False)
 class HypothesisTest(Shown):
-    """The outcome of a test. A small `pvalue` is evidence against the hypothesis."""
+    """The outcome of a test. A small `pvalue` is evidence against the hypothesis.
+
+    Attributes
+    ----------
+    statistic, pvalue
+        The test's statistic, and the chance of one as large if the hypothesis is true.
+    description, notes
+        What was tested, and what to keep in mind.
+
+    See Also
+    --------
+    goodness_of_fit, ratio_test : Return it.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> round(ss.ratio_test(ss.load_dataset("geometric_example"), "geometric", ratio=1).pvalue, 3)
+    0.036
+    """
 
     statistic: float
     pvalue: float

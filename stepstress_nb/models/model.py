@@ -45,6 +45,11 @@ class Model(Shown):
         stresses the slopes are `slope_temperature` and the like, and that of an interaction is
         `slope_temperature_humidity`.
 
+    See Also
+    --------
+    fit : Estimates a model from data.
+    simulation_study, optimal_plan : Take one as the truth, or as planning values.
+
     Examples
     --------
     >>> model = Model("geometric", Plan([5], end_time=10), theta1=10, theta2=5)
@@ -82,10 +87,12 @@ class Model(Shown):
 
     @property
     def family(self) -> str:
+        """The name of the family."""
         return self._structure.family.name
 
     @property
     def plan(self) -> Plan:
+        """The stresses that a unit goes through."""
         return self._structure.plans[0]
 
     @property

@@ -11,7 +11,25 @@ from ..data.stresses import Stress, constant
 
 @dataclass(frozen=True)
 class Quantity:
-    """A request, made by a function such as `mean_life` or `reliability`."""
+    """Something to ask of a model or a fit. Make one with a function such as `mean_life`.
+
+    Attributes
+    ----------
+    kind, argument
+        The name of that function, and its time, fraction or use stress if it has one.
+    step, stress, plan
+        Where the life is wanted. At most one is given.
+
+    See Also
+    --------
+    mean_life, life_quantile, reliability, failure_rate, acceleration_factor : Make one.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> ss.life_quantile(0.1, stress=40).argument
+    0.1
+    """
 
     kind: str
     argument: Any = None
@@ -55,6 +73,22 @@ def mean_life(
     plan
         Instead, a mission: the stresses that the unit goes through. With a `period` it is a duty
         cycle, which repeats for ever. Otherwise the last stress goes on past the plan's end.
+
+    Returns
+    -------
+    Quantity
+        A request, for `Fit.interval`, `Model.value` and the like.
+
+    See Also
+    --------
+    life_quantile, reliability, failure_rate : Other measures of life.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("weibull", ss.Plan([]), scale1=100, shape=2)
+    >>> round(model.value(ss.mean_life(step=1)), 1)  # 100 * gamma(1.5)
+    88.6
     """
     return Quantity("mean_life", None, step, stress, plan)
 
@@ -66,8 +100,27 @@ def reliability(
 
     Parameters
     ----------
+    time
+        The age to outlive.
     step, stress, plan
         The stress at which the unit is held, or its mission, as in `mean_life`.
+
+    Returns
+    -------
+    Quantity
+        A request, for `Fit.interval`, `Model.value` and the like.
+
+    See Also
+    --------
+    life_quantile : The time for a given reliability.
+    Fit.band : Reliability at many times.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("weibull", ss.Plan([]), scale1=100, shape=2)
+    >>> round(model.value(ss.reliability(50, step=1)), 4)  # exp(-0.25)
+    0.7788
     """
     time = checks.number(time, "The time")
     if time < 0:
@@ -80,9 +133,25 @@ def failure_rate(
 ) -> Quantity:
     """The hazard f(t) / S(t): failures per unit of time among units still working at `time`.
 
-    For times in hours, multiply by 1e9 to get FIT. For geometric lives it is the chance of
-    failing in that cycle. `step`, `stress` and `plan` are as in `mean_life`; on a mission it is
-    the rate at the stress of that moment.
+    For times in hours, multiply by 1e9 to get FIT. For geometric lives it is the chance of failing
+    in that cycle. On a mission it is the rate at the stress of that moment.
+
+    Parameters
+    ----------
+    time
+        The unit's age.
+    step, stress, plan
+        The stress at which the unit is held, or its mission, as in `mean_life`.
+
+    Returns
+    -------
+    Quantity
+        A request, for `Fit.interval`, `Model.value` and the like.
+
+    See Also
+    --------
+    reliability : The chance of lasting that long.
+    Interval.in_fit : A bound on the rate, in FIT.
 
     Examples
     --------
@@ -103,7 +172,30 @@ def life_quantile(
 ) -> Quantity:
     """The time by which `fraction` of the units fail: 0.1 gives the B10 life.
 
-    `step`, `stress` and `plan` are as in `mean_life`. For geometric lives it is a whole cycle.
+    For geometric lives it is a whole cycle.
+
+    Parameters
+    ----------
+    fraction
+        The share that fail, between 0 and 1.
+    step, stress, plan
+        The stress at which the unit is held, or its mission, as in `mean_life`.
+
+    Returns
+    -------
+    Quantity
+        A request, for `Fit.interval`, `Model.value` and the like.
+
+    See Also
+    --------
+    mean_life, reliability : Other measures of life.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> model = ss.Model("weibull", ss.Plan([]), scale1=100, shape=2)
+    >>> round(model.value(ss.life_quantile(0.1, step=1)), 1)  # 100 * sqrt(-log(0.9))
+    32.5
     """
     fraction = checks.probability(fraction, "The fraction")
     return Quantity("life_quantile", fraction, step, stress, plan)
@@ -116,6 +208,29 @@ def acceleration_factor(
 
     `use_stress` is by default the plan's, or the first step's stress if the plan has none. In a
     scale family this is also the ratio of the means and of every quantile.
+
+    Parameters
+    ----------
+    step, stress
+        The raised stress: that of this step (counted from 1), or this one. Give one of them.
+    use_stress
+        The stress in use.
+
+    Returns
+    -------
+    Quantity
+        A request, for `Fit.interval`, `Model.value` and the like.
+
+    See Also
+    --------
+    mean_life, life_quantile : The lives themselves.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> fit = ss.fit(ss.load_dataset("solar_lighting"), "exponential")
+    >>> round(fit.estimate(ss.acceleration_factor(step=2)), 1)
+    15.5
     """
     if step is None and stress is None:
         raise DataError("acceleration_factor needs the raised stress. Give step= or stress=.")

@@ -40,6 +40,13 @@ class Assessment:
     See Also
     --------
     assess_plan, share_units, units_needed : These return one.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> guess = ss.Model("exponential", ss.Plan([50], 100), theta1=100, theta2=40)
+    >>> round(ss.assess_plan(guess, "theta1", n=100).variance, 4)  # 1 / 39.3 failures
+    0.0254
     """
 
     model: Model

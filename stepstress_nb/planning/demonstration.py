@@ -42,6 +42,14 @@ class DemonstrationPlan(Shown):
     See Also
     --------
     demonstration_plan : Makes one.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> mission = ss.reliability(100, step=1)
+    >>> test = ss.demonstration_plan(ss.Plan([], 100), "exponential", mission, goal=0.9, level=0.9)
+    >>> test.n, test.failures  # 0.9 ** 22 is under 0.1
+    (22, 0)
     """
 
     model: Model

@@ -25,9 +25,25 @@ from .guesses import Known, staffed
 
 @dataclass(frozen=True, repr=False)
 class Chance(Shown):
-    """What `chance_of_no_estimate` returns; ``float()`` gives its `value`.
+    """The chance that a test gives no estimate. ``float()`` gives its `value`.
 
-    `runs` is the number of simulated tests. It and `standard_error` are 0 if the value is exact.
+    Attributes
+    ----------
+    value, standard_error
+        The chance, and its Monte Carlo error, which is 0 if it is exact.
+    runs
+        The number of simulated tests, or 0 if the value is exact.
+
+    See Also
+    --------
+    chance_of_no_estimate : Returns it.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> guess = ss.Model("exponential", ss.Plan([50], 100), theta1=100, theta2=40)
+    >>> round(float(ss.chance_of_no_estimate(guess, n=10)), 3)
+    0.01
     """
 
     value: float

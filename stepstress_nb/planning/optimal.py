@@ -35,13 +35,27 @@ class OptimalPlan(Assessment):
 
     Attributes
     ----------
+    model, n, level
+        As in `Assessment`, for the best plan.
     given
         The assessment of the plan that the guess came with, for comparison.
+
+    See Also
+    --------
+    optimal_plan, length_needed : Return it.
 
     Notes
     -----
     `plan`, `model` and `expected_failures` have only the `kept_steps`. In `precision` and
     `information`, steps keep the numbers that they had when the question was put.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> guess = ss.Model("exponential", ss.Plan([50], 100), theta1=100, theta2=40)
+    >>> best = ss.optimal_plan(guess, n=30)
+    >>> best.variance < best.given.variance
+    True
     """
 
     given: Assessment
@@ -69,6 +83,7 @@ class OptimalPlan(Assessment):
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What to keep in mind about this plan."""
         notes = list(self._remarks)
         if self._worst is not None:
             notes.append(f"Its efficiency is at least {self._worst:.1%} at each of the guesses.")

@@ -117,9 +117,15 @@ def length_needed(
 ) -> OptimalPlan:
     """The shortest test with which `n` units reach a large-sample precision.
 
-    The arguments are those of `units_needed`. Each end time is judged at its own best change
-    times. Inspections stay where they are, and go on at their last interval if the test is
-    longer than the guess's plan.
+    Each end time is judged at its own best change times. Inspections stay where they are, and go on
+    at their last interval if the test is longer than the guess's plan.
+
+    Parameters
+    ----------
+    guess, quantity, factor, margin, level, min_failures, fixed
+        As in `units_needed`.
+    n
+        The number of units.
 
     Returns
     -------

@@ -71,6 +71,11 @@ def exact_coverage(
     DataFrame
         The columns are quantity, method, level and coverage.
 
+    See Also
+    --------
+    simulation_study : Coverage by simulation, for any model.
+    exact_distribution : The chances of the outcomes.
+
     Examples
     --------
     >>> from stepstress_nb import Model, Plan

@@ -83,6 +83,16 @@ def simulation_study(
         Setting this event stops the work, with `concurrent.futures.CancelledError`.
         Interrupting the kernel stops it too.
 
+    Returns
+    -------
+    Study
+        With the bias of the estimates, and the coverage and width of the intervals.
+
+    See Also
+    --------
+    exact_coverage : Coverage with no simulation, for small geometric tests.
+    check_plan : A plan's large-sample precision beside simulation.
+
     Examples
     --------
     >>> import stepstress_nb as ss

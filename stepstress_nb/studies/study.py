@@ -18,7 +18,24 @@ _KEYS = ["quantity", "method", "level"]
 class Study:
     """What `simulation_study` returns. The tables are over the runs that had an estimate.
 
-    `n` counts the units of all groups.
+    Attributes
+    ----------
+    truth
+        The model that the tests were drawn from.
+    n, runs
+        The number of units in all groups of a test, and the number of tests.
+
+    See Also
+    --------
+    simulation_study : Returns it.
+    plots.coverage_by_method, plots.estimate_histogram : Draw it.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> truth = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> ss.simulation_study(truth, 20, methods=[], runs=100, rng=0).estimates["true"].tolist()
+    [10.0, 5.0]
     """
 
     truth: Model

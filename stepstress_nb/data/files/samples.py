@@ -179,6 +179,11 @@ def write_samples(samples: Iterable[Sample], path: saved.Target = None) -> str |
     str or None
         The text of the file, if there is no `path`.
 
+    See Also
+    --------
+    read_samples : Opens the file.
+    Sample.to_csv : Saves one group.
+
     Examples
     --------
     >>> groups = [Sample([4, 7], Plan([], 10, [stress]), n=5) for stress in (85, 125)]

@@ -28,8 +28,22 @@ class Prediction(Interval):
 
     Attributes
     ----------
+    low, high, method, level, side, quantity, unit, note, redrawn, monte_carlo_se
+        As in `Interval`.
     expected
         The mean of the count.
+
+    See Also
+    --------
+    Posterior.predict_failures : Returns it.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> post = ss.posterior(ss.load_dataset("solar_lighting"), "exponential", prior=(1, 10))
+    >>> count = post.predict_failures(1000, 1, step=1)
+    >>> count.low < count.expected < count.high
+    True
     """
 
     expected: float = np.nan

@@ -54,6 +54,13 @@ class Posterior(Shown):
     See Also
     --------
     posterior, plots.posterior, plots.posterior_band, widgets.BayesPanel
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> post = ss.posterior(ss.load_dataset("solar_lighting"), "exponential", prior=(1, 10))
+    >>> round(post.estimate("theta1"), 2)  # (10 + 135.48) / (1 + 16 - 1)
+    9.09
     """
 
     samples: tuple[Sample, ...]

@@ -41,6 +41,16 @@ def compare(
     A family that cannot be fitted keeps its row, with the reason in the column "note".
     AICc and BIC count units, failed or not.
 
+    Returns
+    -------
+    DataFrame
+        A row for each family: "parameters", "loglik", "aic", "delta_aic", "aicc", "bic" and "note".
+        AIC is -2 loglik + 2 parameters, and "delta_aic" is the gap to the best.
+
+    See Also
+    --------
+    goodness_of_fit : Tests one fit against the data.
+
     Examples
     --------
     >>> import stepstress_nb as ss

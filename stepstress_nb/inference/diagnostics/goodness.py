@@ -41,6 +41,23 @@ def goodness_of_fit(
         A fit.
     resamples, rng, progress, cancel
         As in `simulation_study`.
+
+    Returns
+    -------
+    HypothesisTest
+        Its statistic is the largest gap, as in the Kolmogorov-Smirnov test.
+
+    See Also
+    --------
+    compare : Ranks the families.
+    residuals : Show where a fit goes wrong.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> fit = ss.fit(ss.load_dataset("solar_lighting"), "exponential")
+    >>> ss.goodness_of_fit(fit, resamples=200, rng=0).pvalue > 0.05
+    True
     """
     estimates = require_fit(result)._estimates
     resamples = checks.whole(resamples, "resamples", most=MAX_RESAMPLES)

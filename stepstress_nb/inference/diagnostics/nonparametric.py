@@ -53,6 +53,11 @@ def kaplan_meier(sample: Sample) -> pd.DataFrame:
         expected numbers. With inspections or intervals it holds at the listed times, and says
         nothing of where a drop lies between two of them.
 
+    See Also
+    --------
+    plots.fitted_curve : Draws it under a fit.
+    goodness_of_fit : Tests the gap between the two.
+
     Examples
     --------
     >>> import stepstress_nb as ss

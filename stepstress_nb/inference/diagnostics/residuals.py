@@ -13,6 +13,29 @@ def residuals(result: Fit) -> Sample:
     If the model is right, they look like censored exponential lives of mean 1. A failure in
     whole cycles or between inspections gets its mean residual over that span. One with an
     interval of its own keeps that interval, and a late entry stays one.
+
+    Parameters
+    ----------
+    result
+        A fit.
+
+    Returns
+    -------
+    Sample
+        The units, with -log S(t) in place of each time t.
+
+    See Also
+    --------
+    plots.residuals : Draws them.
+    goodness_of_fit : A test of the fit.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> fit = ss.fit(ss.load_dataset("solar_lighting"), "exponential")
+    >>> found = ss.residuals(fit)
+    >>> round(float(found.times @ found.counts), 6)  # they add up to the number of failures
+    31.0
     """
     model, samples = require_fit(result).model, result.samples
     sizes = [sample.times.size for sample in samples]

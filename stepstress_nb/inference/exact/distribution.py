@@ -40,6 +40,15 @@ def exact_distribution(model: Model, n: int) -> "ExactDistribution":
     n
         The number of units, up to 1,000,000.
 
+    Returns
+    -------
+    ExactDistribution
+        With the chances of the counts, and the cdf and quantiles of each estimate.
+
+    See Also
+    --------
+    exact_coverage : The coverage of intervals, from the same chances.
+
     References
     ----------
     Arefi and Razmkhah, "Point and interval estimation for a simple step-stress model with
@@ -87,6 +96,23 @@ class ExactDistribution(Shown):
 
     R1 and R2 are the steps' numbers of failures. A step's *estimate* is its time on test over its
     failures. The methods take a number or an array, and return the same.
+
+    Attributes
+    ----------
+    model, n
+        The true model, and the number of units.
+
+    See Also
+    --------
+    exact_distribution : Returns it.
+    plots.estimator_distribution : Draws it.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> truth = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> ss.exact_distribution(truth, 20).ppf(0.5, step=1)
+    10.125
     """
 
     model: Model

@@ -29,6 +29,24 @@ def log_likelihood(
 ) -> Any:
     """The log-likelihood at named parameters, which may be arrays that broadcast to a grid.
 
+    Parameters
+    ----------
+    sample, family, relation, interaction, damage
+        As in `fit`.
+    **params
+        A value or an array for every parameter, named as in `Model`.
+
+    Returns
+    -------
+    float or ndarray
+        The sum of log f(t) over the failures and log S(t) over the survivors, without the
+        factorials. A failure within an interval gives the log of its chance of lying there.
+
+    See Also
+    --------
+    fit : Finds the maximum.
+    newton_path : The way there.
+
     Examples
     --------
     >>> import stepstress_nb as ss
@@ -60,6 +78,30 @@ def newton_path(
     """The points that the fitter's safe Newton steps visit from `start`, with each "loglik".
 
     This is for teaching: `fit` finds a start by itself.
+
+    Parameters
+    ----------
+    sample, family, relation, interaction, damage
+        As in `fit`.
+    **start
+        A value for every parameter, named as in `Model`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each point, with its parameters and its "loglik".
+
+    See Also
+    --------
+    log_likelihood : The surface that it climbs.
+    widgets.NewtonPanel : Draws the path.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> path = ss.newton_path(ss.load_dataset("solar_lighting"), "lindley", theta1=1, theta2=1)
+    >>> path.iloc[-1].round(3).tolist()
+    [0.268, 2.307, -55.702]
     """
     likelihood = _likelihood(sample, family, relation, interaction, damage, start)
     parameters = likelihood.structure.parameters

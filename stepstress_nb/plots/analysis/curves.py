@@ -30,6 +30,21 @@ def density(model: Model, *, until: float | None = None, ax: Axes | None = None)
         the time by which 99% of the units have failed.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    cdf, hazard : The same life in other ways.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> truth = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> ax = ss.plots.density(truth)
     """
     if in_cycles(require_model(model)):
         return _curve(model, model.pmf, "Probability", until, ax)
@@ -37,14 +52,56 @@ def density(model: Model, *, until: float | None = None, ax: Axes | None = None)
 
 
 def cdf(model: Model, *, until: float | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the fraction of units that have failed by each time. Arguments are as in `density`."""
+    """Draw the fraction of units that have failed by each time.
+
+    Parameters
+    ----------
+    model, until, ax
+        As in `density`.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    density, hazard : The same life in other ways.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> truth = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> ax = ss.plots.cdf(truth)
+    """
     ax = _curve(model, require_model(model).cdf, "Fraction failed", until, ax)
     ax.set_ylim(0, 1.02)
     return ax
 
 
 def hazard(model: Model, *, until: float | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the failure rate of the units that still work. Arguments are as in `density`."""
+    """Draw the failure rate of the units that still work.
+
+    Parameters
+    ----------
+    model, until, ax
+        As in `density`.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    cdf, density : The same life in other ways.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> truth = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+    >>> ax = ss.plots.hazard(truth)
+    """
     discrete = in_cycles(require_model(model))
     name = "Hazard per cycle" if discrete else per_time("Hazard", model)
     return _curve(model, model.hazard, name, until, ax)

@@ -42,6 +42,15 @@ def intervals(
     ax
         Where to draw. By default, on a new figure.
 
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    likelihood_profile, bootstrap : How the limits come about.
+
     Examples
     --------
     >>> import stepstress_nb as ss
@@ -114,6 +123,16 @@ def bootstrap(
     estimate, truth, ax
         As in `intervals`.
 
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    stepstress_nb.Fit.resample : Gives the estimates.
+    intervals : Compares the limits of several methods.
+
     Examples
     --------
     >>> import stepstress_nb as ss
@@ -178,6 +197,15 @@ def likelihood_profile(
         As in `Fit.interval`.
     ax
         Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    likelihood_surface : The likelihood over two parameters.
 
     Examples
     --------

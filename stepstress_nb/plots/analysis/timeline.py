@@ -30,6 +30,15 @@ def timeline(sample: Sample, *, until: float | None = None, ax: Axes | None = No
     ax
         Where to draw. By default, on a new figure.
 
+    Returns
+    -------
+    Axes
+        The Axes drawn on.
+
+    See Also
+    --------
+    stress_profile : The failures on the course of the stress.
+
     Examples
     --------
     >>> import stepstress_nb as ss

@@ -43,9 +43,6 @@ def paper_table(
 ) -> pd.DataFrame:
     """Simulate one of the papers' tables anew, with a row for each printed cell.
 
-    After the cell's settings come its "statistic", the "printed" and "computed" values, the Monte
-    Carlo "error" of their difference, a "verdict", and the "reason" for a known difference.
-
     Parameters
     ----------
     name
@@ -54,6 +51,32 @@ def paper_table(
         By default the paper's own sizes.
     rng, n_jobs, progress, cancel
         As in `simulation_study`.
+
+    Returns
+    -------
+    DataFrame
+        After the cell's settings come its "statistic", the "printed" and "computed" values, the
+        Monte Carlo "error" of their difference, a "verdict", and the "reason" for a known
+        difference.
+
+    See Also
+    --------
+    plots.paper_comparison : Draws it.
+    simulation_study : A study of your own.
+
+    References
+    ----------
+    A. Arefi and M. Razmkhah, Point and interval estimation for a simple step-stress model with
+    Type-I censored data from geometric distribution, Table 1.
+
+    S. Varghese A. and V. S. Vaidyanathan, Analysis of simple step-stress accelerated life test data
+    from Lindley distribution under Type-I censoring, Tables 1 to 4.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> len(ss.paper_table("lindley-1", runs=10, rng=0))
+    144
     """
     table = TABLES[checks.choice(name, "table", TABLES)]
     rows, runs = printed(table.paper), checks.whole(runs, "runs", least=10)

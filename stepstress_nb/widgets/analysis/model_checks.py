@@ -30,6 +30,17 @@ class ChecksPanel(AnalysisPanel):
     ----------
     fit
         A fit.
+
+    See Also
+    --------
+    stepstress_nb.compare, stepstress_nb.goodness_of_fit : The same checks in code.
+
+    Examples
+    --------
+    >>> import stepstress_nb as ss
+    >>> fit = ss.fit(ss.load_dataset("solar_lighting"), "exponential")
+    >>> ss.widgets.ChecksPanel(fit).wait().result.pvalue > 0.05
+    True
     """
 
     def __init__(self, fit: Fit, *, _entered: Values | None = None) -> None:
