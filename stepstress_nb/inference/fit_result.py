@@ -158,6 +158,23 @@ class Fit(Shown):
             For "calibrated" and the bootstraps: how many resamples, and the seed or generator.
         progress, cancel
             For a long simulation, as in `simulation_study`.
+
+        Returns
+        -------
+        Interval
+            It unpacks as ``low, high``, and its `note` says if a limit does not exist or
+            extrapolates.
+
+        See Also
+        --------
+        summary : Several quantities in one table.
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> fit = ss.fit(ss.load_dataset("solar_lighting"), "exponential")
+        >>> round(fit.interval(ss.mean_life(step=1), side="upper", level=0.975).high, 2)
+        14.49
         """
         target = bind(self._structure, quantity)
         (found,) = self._intervals([target], method, level, side, resamples, rng, progress, cancel)
@@ -183,6 +200,19 @@ class Fit(Shown):
 
         The options are those of `interval`, and all rows share one set of resamples. Where the
         method breaks down, the limits are NaN and the column "note" says why.
+
+        Returns
+        -------
+        DataFrame
+            With the columns "estimate", "std_error", "low", "high", "method", "unit", "meaning" and
+            "note".
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> fit = ss.fit(ss.load_dataset("solar_lighting"), "exponential")
+        >>> fit.summary()["estimate"].round(2).tolist()
+        [8.47, 0.55]
         """
         structure, fits = self._structure, self._estimates
         targets = bind_all(structure, quantities)
@@ -222,6 +252,18 @@ class Fit(Shown):
         """Reliability at each of `times`, with limits that hold for each time alone.
 
         `step`, `stress` and `plan` are those of `reliability`, and the rest those of `interval`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each time, with "estimate", "low", "high" and "note".
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> fit = ss.fit(ss.load_dataset("solar_lighting"), "exponential")
+        >>> fit.band([1, 5], step=1)["estimate"].round(2).tolist()
+        [0.89, 0.55]
         """
         at = checks.numbers(times, "times")
         wanted = [reliability(time, step=step, stress=stress, plan=plan) for time in at]
@@ -240,7 +282,20 @@ class Fit(Shown):
         progress: Progress = True,
         cancel: Event | None = None,
     ) -> pd.DataFrame:
-        """The bootstrap estimates behind `interval` with the same `rng`, a column a quantity."""
+        """The bootstrap estimates behind `interval` with the same `rng`, a column a quantity.
+
+        Returns
+        -------
+        DataFrame
+            A row for each resample.
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> fit = ss.fit(ss.load_dataset("solar_lighting"), "exponential")
+        >>> fit.resample(resamples=200, rng=0).shape
+        (200, 2)
+        """
         targets = bind_all(self._structure, quantities)
         with self._limits(targets, [METHODS["percentile"]], resamples, rng, progress, cancel) as on:
             columns = {t.label: t.finish(on.resampled(j)[0]) for j, t in enumerate(targets)}
