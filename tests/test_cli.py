@@ -62,7 +62,7 @@ def test_every_way_to_give_the_solar_test_reports_the_reference_estimates(run, g
     status, out, err = run(f"report {given} --family lindley --resamples 20 --method wald-log")
     name = f"{given.split('.')[0]}-report.html"
     assert (status, err, out.splitlines()[-1]) == (0, "", f"Wrote {name}")
-    assert re.search(r">0\.268<.*>2\.31<", Path(name).read_text(encoding="utf-8"), re.DOTALL)
+    assert re.search(r"0\.268436.*2\.30698", Path(name).read_text(encoding="utf-8"), re.DOTALL)
 
 
 def test_one_workbook_with_data_and_plan_gives_the_reference_bound(run):
@@ -103,6 +103,9 @@ def test_two_stresses_by_flags_give_the_fit_that_python_gives(run):
     result = ss.fit(glass, "weibull", relation=GLASS, interaction=True, fixed={"shape": 3})
     life = result.estimate(ss.life_quantile(0.1, stress={"temperature": 160, "voltage": 150}))
     assert (status, err) == (0, "") and stated(out, "150 V") == pytest.approx(life, 5e-3)
+    assert "as in --relation 'voltage=power'." in run("report glass.csv --relation arrhenius")[2]
+    err = run("report glass.csv --relation power --use-stress 40")[2]
+    assert "once for each, as in 'temperature=VALUE', 'voltage=VALUE'." in err
     assert "<dd>Zelen</dd>" in Path("glass-report.html").read_text(encoding="utf-8")
 
 
@@ -139,7 +142,7 @@ def test_no_failure_gives_what_was_demonstrated(run):
 def test_a_file_of_several_groups_needs_only_the_use_stress_and_the_relation(run):
     shutil.copy(Path(__file__).parent / "data/files/inputs/lab_workbook.xlsx", "lab.xlsx")
     status, out, _ = run("report lab.xlsx --use-stress 40 --relation arrhenius --resamples 20")
-    assert status == 0 and "14,200 h" in out and out.count("Read 36 row(s)") == 1
+    assert status == 0 and "14,200 h" in out and out.count("Read 36 rows") == 1
     assert "1001" in Path("lab-report.html").read_text(encoding="utf-8")
 
 

@@ -28,6 +28,12 @@ _PHRASES: dict[str, Any] = {
         f"--fixed '{name}={value.replace('...', 'VALUE')}'"
         for name, value in re.findall(r"'([^']*)': ([^,]+)", found[1])
     ),
+    r"must be \{((?:'[^']*': \.\.\.(?:, )?)+)\}, not .*": lambda found: (
+        "must be given once for each, as in " + found[1].replace("': ...", "=VALUE'") + "."
+    ),
+    r"give relation as a mapping, with '([^']*)': (.*)": r"give --relation once for each stress, "
+    r"as in --relation '\1=power'.",
+    r"\bso relation (?=must)": "so --relation ",
     r" or a prior in posterior\(\)": ", or a prior in the Workbench",
     r"Plan\((\w+=)[^)]*\)": r"\1",
     r"(, or use| Use) posterior\(.*": ". A Bayesian analysis, in the Workbench, needs no failure.",

@@ -14,6 +14,7 @@ from ..data.files.plans import plans_of, read_plan, steps_grid
 from ..data.files.reading import Reading
 from ..data.files.saved import replace_file
 from ..data.files.sources import fetch
+from ..data.plain import plain
 from ..data.plan import Plan
 from ..data.sample import Sample
 from ..data.stresses import Ramp
@@ -168,9 +169,9 @@ def run(options: argparse.Namespace) -> None:
     report = build_report(subject, Confidence(*limits), **contents)
     replace_file(output, report.html(cover))
     said = dict.fromkeys(str(note) for sample in samples for note in sample.notes)
-    notes = [with_flags(note) for note in said if not note.startswith(WARNING)]
+    notes = [plain(with_flags(note)) for note in said if not note.startswith(WARNING)]
     lead = dict.fromkeys([in_brief(samples), report.answer])
-    warnings = [f"Warning: {with_flags(warning)}" for warning in report.notes]
+    warnings = [f"Warning: {plain(with_flags(warning))}" for warning in report.notes]
     encoding = sys.stdout.encoding or "utf-8"
     for line in (*notes, *lead, *warnings, f"Wrote {output}"):
         print(one_line(line).encode(encoding, "replace").decode(encoding))

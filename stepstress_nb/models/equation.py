@@ -16,7 +16,7 @@ _RELIABILITY = {
     "geometric": ("exp(−t / η)", "t counts cycles, and exp(−1 / η) is 1 − 1 / theta"),
 }
 _LETTERS = {"shape": "β", "sigma": "σ"}
-_DIGITS = 6
+_DIGITS, _MOST_LISTED = 6, 12
 
 
 def equation(model: Model) -> tuple[list[str], list[str]]:
@@ -32,8 +32,13 @@ def equation(model: Model) -> tuple[list[str], list[str]]:
     if relation:
         line, letters = _line(relation, model)
         lines, said = [*lines, line], [*said, letters]
-    elif structure.conditions > 1:
-        said.append("Each tested stress has its own η, from its parameter in the table.")
+    else:
+        names = structure.parameters.scale_names
+        values = [f"{name} = {number(model.params[name], _DIGITS)}" for name in names]
+        lines += ["; ".join(values)] * (len(names) <= _MOST_LISTED)
+        said.append(
+            f"Each tested stress has its own η, which follows from its {family.scale_name}."
+        )
     if name := family.shape_name:
         lines.append(f"{_LETTERS.get(name, name)} = {number(model.params[name], _DIGITS)}")
     if structure.history.groups.longest > 1:

@@ -49,6 +49,8 @@ def exposure(model: Model, *, ax: Axes | None = None) -> Axes:
     >>> ax = ss.plots.exposure(model)
     """
     plan = require_model(model).plan
+    if plan.period:
+        raise DataError("This picture has no place for a repeating pattern. Draw the cdf instead.")
     starts = model.equivalent_ages
     ends = starts + np.diff([*plan.starts, view_end(model)])
     if not ends.max() < 1e300:
