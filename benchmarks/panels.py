@@ -97,7 +97,7 @@ def _medians(page) -> list[float]:
     sides = {(PANEL, PICTURE): [], (".widget-interact", "img"): []}
     # The two take turns, so that other load on the machine falls on both.
     for step in range(STEPS):
-        key = "ArrowRight" if step % 10 < 5 else "ArrowLeft"
+        key = "ArrowRight" if step % 8 < 4 else "ArrowLeft"
         for (box, picture), times in sides.items():
             times.append(page.locator(box).evaluate(STEP, [picture, key]))
             page.wait_for_timeout(400)  # for what one side still has to paint
