@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Literal, Protocol, cast
 
 import numpy as np
@@ -119,9 +120,17 @@ class Target:
 
     def core_derivatives(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """The core, with its gradient and Hessian for the coordinates in `uses`."""
-        steps = _STEP / 2 * np.eye(points.shape[1])[self.uses]
-        plus, minus = steps[:, None] + steps, steps[:, None] - steps
-        both, across, back = self.core(points + np.stack([plus, minus, -plus])[..., None, :])
-        gradient = np.einsum("iib->bi", both - back) / (2 * _STEP)
-        hessian = (both + back - across - across.swapaxes(0, 1)).T / _STEP**2
-        return across[0, 0], gradient, hessian
+        steps, (one, other) = _STEP * np.eye(points.shape[1])[self.uses], _pairs(self.uses.size)
+        moves, count = np.vstack([steps, steps[one] + steps[other]]), self.uses.size
+        values = self.core(points + np.vstack([np.zeros(points.shape[1]), moves, -moves])[:, None])
+        here, ahead, behind = values[0], values[1 : len(moves) + 1], values[len(moves) + 1 :]
+        bends = ((ahead - here) + (behind - here)).T / _STEP**2
+        hessian = bends[:, :count, None] * np.eye(count)
+        mixed = (bends[:, count:] - bends[:, one] - bends[:, other]) / 2
+        hessian[:, one, other] = hessian[:, other, one] = mixed
+        return here, (ahead - behind)[:count].T / (2 * _STEP), hessian
+
+
+@cache
+def _pairs(count: int) -> tuple[Ints, ...]:
+    return np.triu_indices(count, 1)
