@@ -156,5 +156,6 @@ def test_app_wants_its_token_and_shows_the_workbench(full, tmp_path, page):
         token = printed_token(log, address)
         assert fetch(f"{address}/voila/files/private.png?token={token}")[0] == 404
         page.goto(f"{address}/?token={token}")
+        page.get_by_role("button", name="Light bulbs").click()
         page.wait_for_selector(f"{browser.PICTURE}[src]", state="attached")
         assert not browser.errors(page)

@@ -56,7 +56,6 @@ def test_an_analysis_loads_neither_matplotlib_nor_ipywidgets():
 
 
 CORE = ("data", "models", "inference", "studies", "planning")
-NOT_YET_CLEAN = ("widgets/workbench/",)
 TRAITS = {"discrete", "scale_family", "shape_name", "least_scale", "scale_name", "scale_power"}
 
 
@@ -96,12 +95,7 @@ def reaches_in(tree, private):
 def test_the_upper_layers_use_no_private_member_of_a_result_and_test_no_family():
     upper = LAYERS[LAYERS.index("plots") :]
     private = private_members(CORE) - private_members(upper) | {"_structure", "_parts"}
-    found = [
-        f"{name}: {use}"
-        for name, tree in trees(upper)
-        if not name.startswith(NOT_YET_CLEAN)
-        for use in reaches_in(tree, private)
-    ]
+    found = [f"{name}: {use}" for name, tree in trees(upper) for use in reaches_in(tree, private)]
     assert not found, "Ask the core through a function, as in models/about.py."
 
 

@@ -14,11 +14,12 @@ from ..data.errors import EstimationError
 from ..data.sizes import MAX_RESAMPLES
 from ..models.binding import QuantityLike, bind
 from ..models.quantities import Quantity
+from .diagnostics.goodness import goodness_of_fit
 from .fit_result import Fit
 from .intervals import methods
 from .intervals.bootstrap import require_enough
 from .progress import Progress
-from .results import Table
+from .results import HypothesisTest, Table
 
 # With this many distinct failure times a profile band takes seconds, and looks like Wald's.
 _MANY_FAILURES = 2000
@@ -102,6 +103,12 @@ class Confidence(NamedTuple):
                 return pd.concat([self.sure_table(result, [each]) for each in quantities])
             table = pd.DataFrame(result.summary(quantities, method="wald-log"))
             return table.assign(low=np.nan, high=np.nan, method="", note=f"No limits. {error}")
+
+    def test(self, result: Fit) -> HypothesisTest:
+        """`goodness_of_fit`, with these resamples and this seed."""
+        return goodness_of_fit(
+            result, resamples=self.resamples, rng=self.rng, progress=False, cancel=self.cancel
+        )
 
     def band(self, result: Fit, quantities: Sequence[Quantity], *, flip: bool = False) -> Band:
         """With `flip`, the band is of one minus the quantities, and is named for that."""

@@ -18,7 +18,6 @@ from ..models.structure import DEFAULT_DAMAGE, is_constant
 from .bayes.result import Posterior
 from .confidence import Confidence
 from .demonstration import demonstrated
-from .diagnostics.goodness import goodness_of_fit
 from .fit import prepare
 from .fit_result import Fit, headline_method
 from .life import Where
@@ -147,8 +146,7 @@ def fit_test(result: Fit, confidence: Confidence) -> HypothesisTest:
         why = "so many steps of stress or parameters, it would take very long"
     if why:
         raise DataError(f"With {why}. Judge by the plots.")
-    drawn: Any = {name: getattr(confidence, name) for name in ("resamples", "rng", "cancel")}
-    return goodness_of_fit(result, progress=False, **drawn)
+    return confidence.test(result)
 
 
 def _resampled_segments(result: Fit) -> int:

@@ -8,12 +8,16 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..data import checks
 from ..data.plan import Plan
 from ..data.stresses import by_name
 from .binding import Quantities, QuantityLike, as_list, bind
 from .families import FAMILIES
 from .model import Model, describe
+from .relations import RELATIONS, Relation
 from .structure import Structure
+
+_SHAPES = {"shape": "shape, β", "sigma": "sigma, σ"}
 
 
 class Modelled(Protocol):
@@ -115,10 +119,45 @@ def parameter_words(subject: Modelled, name: str) -> str:
     structure = subject._structure
     relation = structure.relation
     if not relation or name not in relation.names[1:]:
-        return {"shape": "shape, β", "sigma": "sigma, σ"}.get(name, name)
+        return _SHAPES.get(name, name)
     number = relation.names.index(name) - 1
     if number == len(relation.each):
         return "interaction"
     law, stress = relation.each[number], relation.stress_names[number]
-    words = "activation energy" if law.thermal else "exponent" if law.reaches_zero else "slope"
-    return f"{words} of {stress}" if len(relation.each) > 1 else words
+    return f"{_slope_words(law)} of {stress}" if len(relation.each) > 1 else _slope_words(law)
+
+
+def _slope_words(law: Relation) -> str:
+    return "activation energy" if law.thermal else "exponent" if law.reaches_zero else "slope"
+
+
+class Knowable(NamedTuple):
+    """A parameter that a handbook or an earlier test may give."""
+
+    name: str
+    #: Values of one kind mean the same, whatever the rest of the model is.
+    kind: str
+    words: str
+    unit: str = ""
+    #: The sign with which life falls as the stress rises; 0 for a shape.
+    sign: int = 0
+
+
+def knowable(family: str, relations: Mapping[str, str]) -> list[Knowable]:
+    """The slope of each stress's relation, and the family's shape if it has one."""
+    found = []
+    for stress, name in relations.items():
+        law = RELATIONS[checks.choice(name, "relation", RELATIONS)]
+        words = _slope_words(law)
+        kind = f"{name} slope" if words == "slope" else words
+        words += f" of {stress}" * (len(relations) > 1)
+        sign = int(np.sign(law.x(np.array(1.0)) - law.x(np.array(2.0))))
+        slope = f"slope_{stress}" if stress else "slope"
+        found.append(Knowable(slope, kind, words, law.slope_unit, sign))
+    if shape := FAMILIES[checks.choice(family, "family", FAMILIES)].shape_name:
+        found.append(Knowable(shape, f"{family.capitalize()} {shape}", _SHAPES.get(shape, shape)))
+    return found
+
+
+def constant_rate_family() -> str:
+    return "exponential"

@@ -58,7 +58,7 @@ def life(report: Report, analysis: Analysis) -> None:
     fit, confidence, where, quantities, _ = analysis
     main, every = findings.life_answers(fit, quantities, confidence)
     lead(report, main)
-    _warn(report, analysis, main)
+    warn(report, analysis, main)
     pictures = _pictures(report, analysis)
     with report.first_page():
         report.heading("What it rests on")
@@ -132,7 +132,7 @@ def checks(report: Report, analysis: Analysis) -> None:
         )
 
 
-def _warn(report: Report, analysis: Analysis, main: Answer) -> None:
+def warn(report: Report, analysis: Analysis, main: Answer) -> None:
     fit, where, use = analysis.fit, analysis.where, use_stress(analysis.fit)
     words = place_name(fit, where)
     if out_of_reach(fit):

@@ -1,16 +1,84 @@
-"""Use a Workbench as a person would, without a browser."""
+"""Use a Workbench as its screen does, without a browser."""
 
-import base64
 import datetime
+import html
 import re
+from pathlib import Path
 
 import stepstress_nb as ss
+
+INPUTS = Path(__file__).parents[1] / "data" / "files" / "inputs"
+FOUR_STEPS = "300\t85\n500\t105\n600\t125\n650\t145\n"
+_HUMID = {
+    (85, 85): (520, 760, 910, 1180),
+    (85, 60): (1250, 1700, 2150, 2900),
+    (110, 85): (130, 175, 240, 290),
+    (110, 60): (300, 440, 560, 690),
+}
+HUMID = "Time (h)\tStatus\tTemperature (°C)\tHumidity (%)\n" + "".join(
+    f"{time}\tfailed\t{heat}\t{damp}\n" for (heat, damp), times in _HUMID.items() for time in times
+)
 
 
 def quick_bench(*arguments, **options):
     """A Workbench whose limits take no time."""
     bench = ss.Workbench(*arguments, **{"method": "wald-log", **options})
-    return enter(bench, resamples=200)
+    return act(bench, "set", name="resamples", value="200")
+
+
+# ---- Through the messages of the screen
+
+
+def act(bench, kind, buffers=(), **message):
+    bench._screen._received(None, {"kind": kind, "from": "test", **message}, buffers)
+    return bench
+
+
+def press(bench, *names):
+    for name in names:
+        act(bench, "press", name=name)
+    return bench
+
+
+def fill(bench, boxes=(), **more):
+    for name, value in (dict(boxes) | more).items():
+        act(bench, "set", name=name, value=value)
+    return bench
+
+
+def paste(bench, table, text, row=0, column=0):
+    return act(bench, "paste", table=table, row=row, column=column, value=text)
+
+
+def cell(bench, table, row, column, text):
+    return act(bench, "cell", table=table, row=row, column=column, value=text)
+
+
+def send(bench, name, content=None, target="data"):
+    content = (INPUTS / name).read_bytes() if content is None else content
+    content = content.encode() if isinstance(content, str) else content
+    return act(bench, "part", [content], target=target, name=name, size=len(content), at=0)
+
+
+def download(bench, name):
+    """The file's name and content."""
+    files = []
+    bench._screen.deliver = lambda name, content, _: files.append((name, content))
+    press(bench, f"download:{name}").wait(120)
+    assert files, bench._session.refusal
+    return files[0]
+
+
+def markup(bench):
+    return bench.wait(120)._screen.view["html"]
+
+
+def shown(bench):
+    """The words on the screen, once all is worked out."""
+    return html.unescape(re.sub(r"(<[^>]*>)+", " ", markup(bench)))
+
+
+# ---- Through `controls`
 
 
 def enter(bench, **values):
@@ -27,19 +95,6 @@ def upload(bench, name, content, control="upload"):
 
 
 def tab(bench, title):
-    """Open a tab, and return its panel once that has finished its work."""
     tabs = bench.controls["tab"]
     tabs.selected_index = tabs.titles.index(title)
-    return bench.wait(120)._shown()
-
-
-def download(panel, name):
-    """The file name and the content behind one of the last tab's buttons."""
-    link = re.search(r'download="(.*?)" href=".*?base64,(.*?)"', panel._downloads[name].value)
-    return link[1], base64.b64decode(link[2])
-
-
-def html_of(widget):
-    """All the markup that a widget and its children send to the browser."""
-    own = widget.value if widget._view_name == "HTMLView" else ""
-    return own + "".join(map(html_of, getattr(widget, "children", ())))
+    return bench

@@ -30,6 +30,7 @@ class Preview:
     samples: list[Sample] = field(default_factory=list)
     #: The plans that the source holds: those of a saved file, or of its own table of steps.
     plans: list[Plan] = field(default_factory=list)
+    profiles: list[str] = field(default_factory=list)
     #: Whether it is in the saved format, whose plans and columns are fixed.
     saved: bool = False
     problem: str | None = None
@@ -40,15 +41,18 @@ class Preview:
         return {found.role: name for name, found in reversed(self.roles.items())}
 
 
-def preview(source: Source, plan: Any = None, *, rows: int = 10, **options: Any) -> Preview:
+def preview(
+    source: Source, plan: Any = None, *, rows: int = 10, changes: Any = None, **options: Any
+) -> Preview:
     """Read a source as `read_samples` does. Bad data never raises, and no warning is given."""
     found, reading = Preview(), Reading(Options())
     try:
-        reading = Reading(Options(**options))
+        reading = Reading(Options(**options), changes=changes or {})
         found.samples = reading.run(source, plan)
     except DataError as error:
         found.problem = str(error)
     found.sheets, found.plans, found.saved = reading.sheets, reading.own_plans, reading.saved
+    found.profiles = reading.profiles
     notes = [*reading.notes, *(note for sample in found.samples for note in sample.notes)]
     found.warnings = [
         n.removeprefix(WARNING) for n in dict.fromkeys(notes) if n.startswith(WARNING)

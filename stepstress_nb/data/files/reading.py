@@ -43,6 +43,8 @@ class Reading:
     roles: Roles | None = None
     #: The plans that the source itself holds.
     own_plans: list[Plan] = field(default_factory=list)
+    #: The name of each, if they come from a table of steps.
+    profiles: list[str] = field(default_factory=list)
 
     def run(self, source: Source, plan: Any = None) -> list[Sample]:
         options = self.options
@@ -124,7 +126,7 @@ class Reading:
                 "and sheet=, and Plan([]) is a constant stress."
             ) from None
         table.note(f"The plan was read from the steps {place}.")
-        self.own_plans = list(plans.values())
+        self.own_plans, self.profiles = list(plans.values()), list(plans)
         return plans
 
     def _saved(self, samples: list[Sample], plan: Any) -> list[Sample]:

@@ -121,6 +121,17 @@ def posterior(
     return Posterior._of(analysis)
 
 
+def quiet_posterior(
+    samples: Samples, family: str, prior: Any, rng: Seed, cancel: Event, **options: Any
+) -> Posterior:
+    """`posterior` for a screen, which shows the notes and has no place for Python's warnings."""
+    analysis = analysed(*prepare(samples, family, **options), prior, None, rng)
+    if not analysis.laws:
+        with Watch(analysis.aim, False, cancel) as watch:
+            analysis.draw(watch)
+    return Posterior._of(analysis)
+
+
 def analysed(
     samples: tuple[Sample, ...], structure: Structure, prior: Any, draws: int | None, rng: Seed
 ) -> Analysis:

@@ -1,5 +1,6 @@
 """The Workbench: from a lab's file to a report, without code.
 
-`bench` holds the tabs of `tabs`. `data` is the first of them, made of two forms (`plan_form`,
-`reading_form`) over each group's state (`group`). `export` is the last, with `script`.
+`analysis` holds what the user entered and all that follows from it, and knows no widget. A
+`session` changes it in answer to the user. `pages` turn a session into HTML, which `screen` shows.
+`bench` joins these, and `controls` lets Python do what a user can.
 """

@@ -1,0 +1,6 @@
+"""An analysis as a plain value, and what follows from it.
+
+`state` is the value, and `archive` its file. `steps` and `sources` turn its tables into plans and
+samples, `case` into a model and a question, and `trial` into a planned test. `work` sees that each
+is computed once, `sheets` words the results, and `downloads` and `script` write them out.
+"""

@@ -1,0 +1,295 @@
+"""A test that is being planned: from its boxes to its plan, its units and its test sheet."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from threading import Event
+from typing import Any, NamedTuple
+
+from ....data.checks import show
+from ....data.courses import last_time, motion
+from ....data.display import significant
+from ....data.errors import DataError
+from ....data.plain import plain
+from ....data.plan import Plan
+from ....data.stresses import Named, by_name
+from ....data.wording import amount, capital, counted, degrees, number
+from ....inference.fit_result import Fit
+from ....inference.results import Interval
+from ....models.about import Knowable, knowable, likely_relations, wording
+from ....models.model import Model
+from ....models.quantities import Quantity, life_quantile
+from ....planning.assessment import Assessment
+from ....planning.demonstration import DemonstrationPlan, demonstration_plan
+from ....planning.proposal import smallest_test
+from ....planning.size import units_needed
+from ....planning.values import planning_values
+from ....report import extras
+from ....report.page import Report
+from ...base.entries import typed
+from . import steps
+from .case import Case, Choice, fraction_of, known_name, named, sign_warnings, stress_typed
+from .state import Analysis, Table, Unanswered
+from .steps import figure
+
+ESTIMATE, DEMONSTRATE = "estimate", "demonstrate"
+_MOST_LOGGED = 500
+
+
+class Brief(NamedTuple):
+    """What a plan is asked to do. To demonstrate, `life` is the goal; otherwise it is a guess."""
+
+    goal: str
+    profiles: tuple[tuple[str, Plan], ...]
+    #: Its `fixed` holds the planning values.
+    choice: Choice
+    known: tuple[str, ...]
+    quantity: Quantity
+    life: float
+    level: float
+    factor: float = 2
+    floor: float = 0
+    best_times: bool = False
+    failures: Any = 0
+    units: Any = None
+
+
+class Planned(NamedTuple):
+    brief: Brief
+    result: Assessment | DemonstrationPlan
+
+    @property
+    def runs(self) -> list[tuple[str, Plan, int]]:
+        """Each profile that gets units, with their number."""
+        result, labels = self.result, [label for label, _ in self.brief.profiles]
+        if isinstance(result, DemonstrationPlan):
+            return [("", result.plan, result.n)]
+        return [run for run in zip(labels, result.plans, result.units, strict=True) if run[2]]
+
+
+class Trial:
+    """The planning page of a case. Like a `Case`, it raises where something is amiss."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.settings = case, case.settings
+        self.table = case.analysis.trial or steps.blank_steps(None)
+        self.goal, self.time_unit = self.settings["plan_goal"], steps.time_unit_of(self.table)
+
+    @cached_property
+    def stresses(self) -> dict[str, str | None]:
+        try:
+            return steps.stress_units(self.table) or steps.stress_units(Table(self.table.headers))
+        except DataError:  # `brief` says why
+            return {}
+
+    @cached_property
+    def relations(self) -> dict[str, str]:
+        found = {}
+        for name, unit in self.stresses.items():
+            likely = likely_relations(Plan([], None, [1], stress_unit=unit))[""]
+            found[name] = self.settings[named("plan_relation", name)] or likely
+        return found
+
+    @cached_property
+    def knowable(self) -> list[Knowable]:
+        return knowable(self.settings["plan_family"], self.relations)
+
+    @property
+    def life_name(self) -> str:
+        return f"B{self.settings['plan_percent']} life"
+
+    def _needed(self, name: str, words: str) -> float:
+        value = figure(self.settings[name], capital(words))
+        if value is None:
+            raise Unanswered(f"Type the {words}.", name)
+        return value
+
+    @cached_property
+    def values(self) -> dict[Knowable, float]:
+        return {k: self._needed(known_name("plan_value", k), k.words) for k in self.knowable}
+
+    @cached_property
+    def brief(self) -> Brief:
+        settings, plans = self.settings, steps.plans_in(self.table)
+        if not plans or not all(plan.stresses and plan.end_time for plan in plans.values()):
+            raise Unanswered("Fill in the steps: the stresses that you can run, and their times.")
+        boxes = {name: named("plan_use", name) for name in self.stresses}
+        if (use := stress_typed(settings, boxes, None)) is None:
+            raise Unanswered("Type the stress in use.", next(iter(boxes.values())))
+        values = Named({each.name: value for each, value in self.values.items()})
+        ticked = (k.name for k in self.knowable if settings[known_name("plan_known", k)])
+        relations: Any = self.relations.get("", Named(self.relations))
+        life = f"{self.life_name} {'that you expect' if self.goal == ESTIMATE else 'to show'}"
+        brief = Brief(
+            self.goal,
+            tuple((label, plan.replace(use_stress=use)) for label, plan in plans.items()),
+            Choice(settings["plan_family"], relations, fixed=values),
+            tuple(ticked),
+            life_quantile(fraction_of(settings["plan_percent"])),
+            self._needed("plan_life", life),
+            self._needed("plan_level", "confidence"),
+        )
+        if self.goal == ESTIMATE:
+            return brief._replace(
+                factor=self._needed("plan_factor", "factor"),
+                floor=self._needed("plan_floor", "fewest failures"),
+                best_times=settings["plan_times"] == "best",
+            )
+        failures = self._needed("plan_failures", "failures allowed")
+        return brief._replace(failures=failures, units=figure(settings["plan_units"], "Units"))
+
+    @property
+    def planned(self) -> Planned:
+        return self.case.work.later(_planned, self.brief)
+
+    @property
+    def warnings(self) -> list[str]:
+        planned, said = self.planned, sign_warnings(self.values)
+        if isinstance(planned.result, DemonstrationPlan):
+            return [*said, "The plan allows for no error in the planning values."]
+        if len(planned.runs) < len(planned.brief.profiles):
+            said.append("A profile that adds nothing to the precision gets no units.")
+        elif planned.result.plan.steps < planned.brief.profiles[0][1].steps:
+            said.append(
+                "Steps that add nothing to the precision were left out. To keep them, and so a "
+                "check of the relation, ask for some failures in each step."
+            )
+        if planned.brief.best_times and not _has_free_times(planned.brief):
+            said += ["Times are not chosen for ramps or several profiles, so yours were kept."] * (
+                planned.result.plan.steps > 1
+            )
+        return [*said, *map(plain, planned.result.notes)]
+
+
+def _has_free_times(brief: Brief) -> bool:
+    (_, plan), *others = brief.profiles
+    return not others and plan.steps > 1 and not motion(plan)
+
+
+def _planned(brief: Brief, cancel: Event) -> Planned:
+    plan, *others = plans = [plan for _, plan in brief.profiles]
+    choice, quantity = brief.choice, brief.quantity
+    if brief.goal == DEMONSTRATE:
+        if others:
+            raise DataError("A demonstration takes one profile. Remove the rows of the others.")
+        asked = {"goal": brief.life, "n": brief.units, "failures": brief.failures}
+        options: Any = choice.options | asked | {"level": brief.level}
+        return Planned(brief, demonstration_plan(plan, choice.family, quantity, **options))
+    guess = planning_values(
+        choice.family, plan, {quantity: brief.life}, relation=choice.relation, **choice.fixed
+    )
+    options = {"factor": brief.factor, "level": brief.level, "fixed": list(brief.known)}
+    options |= {"profiles": plans} if others else {"min_failures": brief.floor}
+    size: Any = smallest_test if brief.best_times and _has_free_times(brief) else units_needed
+    return Planned(brief, size(guess, quantity, **options))
+
+
+def sentence(planned: Planned) -> str:
+    brief, result = planned
+    unit, sure = result.plan.time_unit, f"{show(100 * brief.level)}% confidence"
+    length = amount(max(plan.end_time or 0 for _, plan, _ in planned.runs), unit, 4)
+    name = degrees(wording(result.model, brief.quantity).label)
+    run = f"Test {counted(result.n, 'unit')} for {length}."
+    if isinstance(result, DemonstrationPlan):
+        few = f"at most {result.failures:,}" if result.failures else "none"
+        claim: Interval = result.claim
+        return (
+            f"{run} If {few} fail{'s' * (result.failures < 2)}, that shows with {sure} that the "
+            f"{name} is at least {amount(claim.low, unit)}."
+        )
+    factor = number(result.precision["factor"].iloc[0], 2)
+    return f"{run} That should give the {name} within a factor of {factor}, with {sure}."
+
+
+def schedule(report: Report, planned: Planned) -> None:
+    """What the lab is to run."""
+    result = planned.result
+    for label, plan, units in planned.runs:
+        table = steps.table_of({"": plan})
+        rows = [
+            [str(j + 1), number(plan.starts[j], 8), number(plan.ends[j], 8), *row[1:]]
+            for j, row in enumerate(table.rows)
+        ]
+        times = [steps.header(name, plan.time_unit) for name in ("from", "to")]
+        headings = ["step", *times, *table.headers[1:]]
+        if isinstance(result, Assessment):
+            first = sum(each.steps for each in result.plans[: result.plans.index(plan)])
+            expected = result.expected_failures[first:]
+            rows = [[*row, f"{each:.1f}"] for row, each in zip(rows, expected, strict=False)]
+            headings.append("failures to expect")
+        name = f"Profile {label}: " * bool(label)
+        report.table(f"{name}{counted(units, 'unit')}", headings, rows)
+    if isinstance(result, DemonstrationPlan):
+        life = amount(result.value_to_pass(0.9), result.plan.time_unit)
+        report.text(f"To pass nine times in ten, the product's true life must be {life}.")
+
+
+def test_sheet(planned: Planned, warnings: list[str]) -> Report:
+    """The plan for the lab's wall, with a line to fill in for each unit."""
+    report = Report("Step-stress test sheet")
+    report.answer, unit = sentence(planned), planned.result.plan.time_unit
+    report.warn(*warnings)
+    report.heading("What to run")
+    schedule(report, planned)
+    report.items(
+        [
+            "Start all the units of a profile together, and count every time from that start.",
+            "Note when each unit fails, and how. If it is found at a check, note the check before.",
+            "Note the time of every unit that is taken off working, or still works at the end.",
+        ]
+    )
+    report.heading("Record of the units")
+    gap, serial = "\u00a0" * 22, iter(range(1, planned.result.n + 1))
+    rows = [
+        [str(next(serial)), label, *[gap] * 4]
+        for label, _, units in planned.runs
+        for _ in range(min(units, _MOST_LOGGED))
+    ]
+    headings = ["unit", "profile", "serial", steps.header("time", unit), "status", "failure mode"]
+    report.table("", headings, rows)
+    if len(rows) < planned.result.n:
+        report.text("Copy the table for the other units.")
+    extras.plan(report, planned.result)
+    return report
+
+
+def next_test(fit: Fit) -> Model | Fit:
+    """The fit on its first plan that has a change, or on two steps that span its stresses."""
+    plans = [each.plan for each in fit.samples]
+    plan = next((each for each in plans if each.steps > 1), None)
+    if plan is None:
+        stresses = {each.stresses[0] for each in plans if isinstance(each.stresses, tuple)}
+        if len(stresses) < 2:
+            raise DataError("To choose a change time, the fit must know the life at two stresses.")
+        end = 2 * math.ceil(max(map(last_time, fit.samples)) / 2)
+        plan = plans[0].replace(
+            change_times=[end / 2],
+            end_time=end,
+            stresses=[min(stresses), max(stresses)],
+            stop_at_failure=None,
+            inspection_times=None,
+        )
+    return fit if plan is plans[0] else fit.model.replace(plan)
+
+
+def from_fit(case: Case) -> Analysis:
+    """With the estimates of the present fit as the planning values."""
+    fit, use = case.fit, case.use
+    if not case.relations or use is None:
+        raise DataError(
+            "The answer needs a relation and a stress in use before it can start a plan."
+        )
+    plans = list(dict.fromkeys(each.plan for each in fit.samples))
+    labelled: Mapping[str, Plan] = {str(j) * bool(plans[1:]): p for j, p in enumerate(plans, 1)}
+    if not steps.can_be_shown(labelled):
+        raise DataError("A logged stress has no steps to start a plan from. Type the steps.")
+    percent = case.settings["percent"]
+    life = fit.estimate(life_quantile(fraction_of(percent)))
+    values = {"plan_life": life} | {
+        known_name("plan_value", each): fit.params[each.name] for each in case.knowable
+    }
+    settings = {name: typed(significant(value, 3)) for name, value in values.items()}
+    settings |= {"plan_family": case.family, "plan_percent": percent, "plan_goal": ESTIMATE}
+    settings |= {named("plan_use", name): typed(value) for name, value in by_name(use).items()}
+    settings |= {named("plan_relation", name): each for name, each in case.relations.items()}
+    return case.analysis.set(settings).but(trial=steps.table_of(labelled))
