@@ -18,7 +18,10 @@ def test_notebook_runs_and_a_control_changes_its_picture(path, lab, page):
     with lab.run(page, path.name):
         assert errors(page) == []
         for panel in page.locator(PANEL).all():
-            assert panel.evaluate("box => box.scrollWidth") <= 900, "a panel is too wide"
+            # The Workbench takes the whole column.
+            spare = "box => Math.max(box.clientWidth, 900) - box.scrollWidth"
+            assert panel.evaluate(spare) >= 0, "a panel is too wide"
+        page.wait_for_selector(f"{PICTURE}[src]")
         panels = page.locator(PANEL).filter(has=page.locator(f"{PICTURE}:visible"))
         movable = panels.filter(has=page.locator(".noUi-handle:visible, select:visible"))
         assert movable.count(), "no panel has both a picture and a slider or dropdown"

@@ -7,7 +7,6 @@ import pytest
 from PIL import Image, PngImagePlugin
 
 import stepstress_nb as ss
-from stepstress_nb.inference import findings
 from stepstress_nb.inference.confidence import Confidence
 from stepstress_nb.inference.intervals.base import Limits
 from stepstress_nb.inference.likelihood.loglik import Likelihood
@@ -165,7 +164,7 @@ class TestWords:
         def fail(*_, **__):
             raise ss.EstimationError("No <b>luck.")
 
-        monkeypatch.setattr(findings, "goodness_of_fit", fail)
+        monkeypatch.setattr("stepstress_nb.inference.confidence.goodness_of_fit", fail)
         page = write(fitted("bulbs"))
         assert "The goodness-of-fit test is left out. No <b>luck." in page.pieces
         assert "left out" in page.warnings and "Families by AIC" in page.pieces

@@ -178,7 +178,8 @@ def move_a_control(panel):
         at_end = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
         handle.press("ArrowLeft" if at_end else "ArrowRight")
     else:
-        menu = panel.locator("select:visible").first
+        # The Workbench's first menu asks for more before it draws again.
+        menu = panel.locator("select:visible:not([data-set=where], [data-set=quantity])").first
         menu.select_option(index=menu.evaluate("menu => (menu.selectedIndex + 1) % menu.length"))
 
 
