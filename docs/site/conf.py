@@ -28,7 +28,7 @@ include_patterns = [
     "docs/reference/*",
 ]
 exclude_patterns = [".*", "build"]
-templates_path = ["templates"]
+templates_path = [str(Path(__file__).parent / "templates")]  # autosummary needs the whole path
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4

@@ -95,6 +95,16 @@ def write_reference(app, config) -> None:
     (REFERENCE / "index.rst").write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
+def class_signature(app, kind, name, member, *_):
+    """Sphinx would give a panel that of ``__new__``, and a result its private parts."""
+    if kind != "class":
+        return None
+    arguments = inspect.signature(member).parameters.values()
+    private = any(each.name[0] == "_" and each.default is each.empty for each in arguments)
+    shown = [each.replace(annotation=each.empty) for each in arguments if each.name[0] != "_"]
+    return "" if private else str(inspect.Signature(shown)), None
+
+
 def keep_formulas_as_written(app, doctree) -> None:
     """Sphinx would put a formula of several lines in "split", where MathJax refuses a tag."""
     from docutils import nodes  # here, so that the tests need no Sphinx
@@ -115,6 +125,7 @@ def setup(app) -> dict:
     app.add_config_value("repository", project.get("urls", {}).get("Repository", ""), "env")
     app.connect("config-inited", write_reference)
     app.connect("source-read", add_contents)
+    app.connect("autodoc-process-signature", class_signature)
     app.connect("doctree-read", keep_formulas_as_written)
     app.connect("build-finished", write_index)
     return {"parallel_read_safe": True}
