@@ -20,11 +20,8 @@ from stepstress_nb.widgets.base.canvas import WIDTH, small_png
 
 FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 WIDGET = "application/vnd.jupyter.widget-view+json"
-STILL = re.compile(
-    r'<div class="stepstress-still .*?</style>'
-    r'(?:<img alt="(?P<alt>[^"]*)"[^>]*base64,(?P<png>[^"]*)">)?(?P<tables>.*)<p><small>.*',
-    re.DOTALL,
-)
+STILL = re.compile(r'<div class="stepstress-still .*?</style>(?P<body>.*)<p><small>.*', re.DOTALL)
+PICTURE = re.compile(r'<img alt="(?P<alt>[^"]*)"[^>]*base64,(?P<png>[^"]*)">')
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python"},
@@ -61,11 +58,11 @@ def _for_readers(output: NotebookNode) -> list[NotebookNode]:
         return []
     if still := STILL.fullmatch(data.get("text/html", "")):
         # Not every viewer shows a picture that is inside HTML, so it gets an output of its own.
-        data["text/html"] = still["tables"]
-        if not still["png"]:
+        data["text/html"] = PICTURE.sub("", still["body"], count=1)
+        if not (picture := PICTURE.search(still["body"])):
             return [output]
-        about = {"image/png": {"alt": html.unescape(still["alt"])}}
-        return [new_output("display_data", {"image/png": still["png"]}, metadata=about), output]
+        about = {"image/png": {"alt": html.unescape(picture["alt"])}}
+        return [new_output("display_data", {"image/png": picture["png"]}, metadata=about), output]
     if "image/png" not in data:
         return [output]
     width = output.metadata.get("image/png", {}).get("width", WIDTH)
