@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..data.display import significant
+from ..data.errors import DataError
 from ..models.binding import QuantityLike
 from ..models.model import Model
 from .assessment import Assessment
@@ -12,7 +13,7 @@ from .optimal import optimal_plan
 from .size import units_needed
 
 # So many units that a floor on the failures does not yet shape the plan.
-_PLENTY, _ROUNDS = 10_000, 5
+_PLENTY, _ROUNDS = 10_000, 8
 
 
 def smallest_test(
@@ -36,15 +37,18 @@ def smallest_test(
     least = units_needed(_rounded(free), quantity, factor=factor, **unfloored)
     if not min_failures:
         return least
-    low, best = least.n, units_needed(guess, quantity, factor=factor, **options)
-    high = best.n
+    try:
+        best = units_needed(guess, quantity, factor=factor, **options)
+    except DataError:  # At the guess's own times, some step sees next to no failure.
+        best = sized(max(_PLENTY, 10 * least.n))
+    low, high = least.n, best.n
     for _ in range(_ROUNDS):
         if high <= 1.03 * low + 1:
             break
         middle = round((low * high) ** 0.5)
         try:
             found = sized(middle)
-        except ValueError:  # no plan meets the floor with so few
+        except DataError:  # No plan meets the floor with so few.
             low = middle
             continue
         best = min(best, found, key=lambda each: each.n)

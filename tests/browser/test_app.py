@@ -39,6 +39,17 @@ def test_app_imports_nothing_from_its_folder_and_stops_only_kernels_without_a_pa
         expect(page.locator(f"{PANEL} button:visible").first).to_be_visible(timeout=90_000)
         assert not errors(page) and not (tmp_path / "ran").exists()
 
+        # Whoever is warned of unsaved work, and chooses to stay, can go on with it.
+        page.get_by_role("button", name="Report", exact=True).click()
+        page.get_by_label("Author").fill("Ada")
+        page.get_by_label("Author").press("Enter")
+        expect(page.get_by_text("Not saved")).to_be_visible(timeout=60_000)
+        with page.expect_event("dialog") as warning:
+            page.evaluate("setTimeout(() => location.reload())")
+        warning.value.dismiss()
+        page.get_by_role("button", name="Undo").click()
+        expect(page.get_by_label("Author")).to_have_value("", timeout=60_000)
+
         abandoned, deadline = kernel_of(fetch("").decode()), time.monotonic() + 90
         assert alive(abandoned)
         while alive(abandoned) and time.monotonic() < deadline:

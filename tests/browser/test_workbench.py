@@ -108,6 +108,37 @@ def user(benches):
     return User(bench)
 
 
+def test_a_large_upload_is_guarded_until_it_is_saved_and_opens_again(user, benches, tmp_path):
+    """It comes first, while no other Workbench on the page has work to lose."""
+
+    def warns():
+        leave = "!window.dispatchEvent(new Event('beforeunload', {cancelable: true}))"
+        return user.page.evaluate(f"() => {leave}")
+
+    rows = (f"{1 + j % 97},failed,{85 + 40 * (j % 2)},{'x' * 1200}" for j in range(10_000))
+    (large := tmp_path / "<b>$large$.csv").write_text(
+        "Hours,Status,Temp (C),Comment\n" + "\n".join(rows)
+    )
+    assert large.stat().st_size > 12e6 and not warns()
+    user.press("Find the life in use")
+    user.upload("Upload your file", large)
+    user.sees("10,000 units")
+    user.sees("Not saved", ".head")
+    user.sees(large.name, ".head")
+    assert warns()
+    saved = user.download("Save analysis")
+    expect(user.bench.locator(".head")).not_to_contain_text("Not saved")
+    assert not warns()
+
+    other = User(next(benches))
+    other.upload("Open a saved analysis", saved)
+    other.sees("Opened", ".said")
+    other.press("Data")
+    other.sees("10,000 units")
+    other.upload("Upload your file", INPUTS / "lab_workbook.xlsx")
+    other.sees("36 units")
+
+
 def test_a_workbook_becomes_a_report_in_ten_clicks_and_two_entries(user):
     user.inspects()
     user.press("Find the life in use")
@@ -222,31 +253,3 @@ def test_a_test_is_planned_from_nothing(user):
     units = int(re.search(r"Test (\d+)", user.bench.locator(".answer").inner_text())[1])
     sheet = user.download("Download the test sheet").read_text(encoding="utf-8")
     assert f"Test {units} units" in sheet and f'<td class="number">{units}</td>' in sheet
-
-
-def test_a_large_upload_is_guarded_until_it_is_saved_and_opens_again(user, benches, tmp_path):
-    def warns():
-        leave = "!window.dispatchEvent(new Event('beforeunload', {cancelable: true}))"
-        return user.page.evaluate(f"() => {leave}")
-
-    rows = (f"{1 + j % 97},failed,{85 + 40 * (j % 2)},{'x' * 1200}" for j in range(10_000))
-    (large := tmp_path / "<b>$large$.csv").write_text(
-        "Hours,Status,Temp (C),Comment\n" + "\n".join(rows)
-    )
-    assert large.stat().st_size > 12e6
-    user.press("Find the life in use")
-    user.upload("Upload your file", large)
-    user.sees("10,000 units")
-    user.sees("Not saved", ".head")
-    user.sees(large.name, ".head")
-    assert warns()
-    saved = user.download("Save analysis")
-    expect(user.bench.locator(".head")).not_to_contain_text("Not saved")
-
-    other = User(next(benches))
-    other.upload("Open a saved analysis", saved)
-    other.sees("Opened", ".said")
-    other.press("Data")
-    other.sees("10,000 units")
-    other.upload("Upload your file", INPUTS / "lab_workbook.xlsx")
-    other.sees("36 units")

@@ -96,7 +96,8 @@ def prepare_probability(
     limits = -np.expm1(-shown * [0.8, 1.25])
     edges = life.to_paper(np.clip([band.low, band.high], *limits))
     # Weak data give a band that would paint the whole picture, and hide what it does show.
-    solid = np.nan_to_num(edges[1] - edges[0]).mean() > 0.8 * np.ptp(life.to_paper(limits))
+    share = 0.8 if confidence.side == "both" else 0.4  # One side has half the picture to paint.
+    solid = np.nan_to_num(edges[1] - edges[0]).mean() > share * np.ptp(life.to_paper(limits))
     title = place_title(result, result.model.family.capitalize(), where, mean_life(**where))
 
     def draw(ax: Axes | None) -> Axes:

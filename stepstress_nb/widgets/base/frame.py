@@ -25,7 +25,7 @@ _STILL = """<div class="stepstress-still still-{name}"><style>
 </style>{content}<p><small>Run the cell to use this panel's controls.</small></p></div>"""
 
 
-def _in_voila() -> bool:
+def in_voila() -> bool:
     """Its pages are never saved, and their cells are run once."""
     return "VOILA_SERVER_URL" in os.environ
 
@@ -53,7 +53,7 @@ class Frame(w.VBox):
         self._fittings = _Fittings(frame=name, layout={"display": "none"})
         super().__init__([self._fittings, *parts], layout=layout, model_id=name)
         self.add_class("stepstress-panel")
-        if not _in_voila():
+        if not in_voila():
             replaced.made(self)
 
     def close(self) -> None:
@@ -78,7 +78,7 @@ class Frame(w.VBox):
         replaced.shown(self)
         view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
         display({_VIEW: view}, raw=True)
-        if not _in_voila():
+        if not in_voila():
             self._show_still()
 
     def _show_still(self) -> Any:

@@ -9,7 +9,8 @@ from typing import Any, Self
 import ipywidgets as w
 
 from ...data import checks
-from ...data.courses import needs_relation
+from ...data.courses import needs_relation, stress_names
+from ...data.stresses import for_each
 from ...inference.fit import Samples, as_samples
 from ...inference.fit_result import Fit
 from ...inference.intervals.methods import METHODS
@@ -197,6 +198,7 @@ class Workbench(Frame):
                     self._paused, self._owed = not paused, {}
                 elif action == "tool":
                     self._open_tool(name)
+                    session.page = whole.BENEATH + session.page
                 else:
                     session.press(action, name)
 
@@ -230,8 +232,10 @@ class Workbench(Frame):
             if self.comm is None:
                 return
             self._work.begin()
+            # A fresh case asks again for all that it needs, which keeps that from being dropped.
+            self._session.change(self._session.analysis)
             self._deliver()
-            page = self._page = Page(self._session)
+            page = self._page = Page(self._session, self._paused)
             inside = whole.content(page)
             self._work.proceed(paused=self._paused)
             status = "Preparing the download…" if self._owed else "Working…" * self._work.busy
@@ -241,9 +245,7 @@ class Workbench(Frame):
                 if self._pictures[number].value != png:
                     self._pictures[number].present(png, scene, ())
             self._screen.view = {
-                "html": str(
-                    whole.framed(page, inside, "Stopped." * self._paused or status, self._paused)
-                ),
+                "html": str(whole.framed(page, inside, "Stopped." * self._paused or status)),
                 "pictures": [each.model_id for each in self._pictures],
                 "unsaved": self._session.unsaved,
                 "busy": self._work.busy,
@@ -286,6 +288,9 @@ def _starting(
         settings["method"] = checks.choice(method, "interval method", METHODS)
     if relation is not None:
         settings["relation"] = ""
+        if isinstance(relation, Mapping):
+            names = stress_names(analysis.sources[0].samples[0].plan) or [""]
+            relation = for_each(relation, names, "relation")
         for name, each in relation.items() if isinstance(relation, Mapping) else [("", relation)]:
             settings[named("relation", name)] = checks.choice(each, "relation", RELATIONS)
     return analysis.set(settings)

@@ -5,6 +5,7 @@
 // From the kernel: next (send another part), and file (a part of a download).
 
 const LONG_PASTE = 500_000;
+const LOST = "The Workbench has lost its connection. Reload the page, or run its cell again.";
 const ACCEPTED = { logo: "image/png,image/jpeg,image/gif" };
 
 // ---- Bringing the page up to date, without disturbing the focus or what is being typed
@@ -67,6 +68,18 @@ function save(name, parts) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+// Voila ends its kernel as soon as the page is asked to close, even if the user then chooses to
+// stay. Its listener runs before any of ours, so its two calls are held until the page does go.
+function keepKernelUntilGone(kernel) {
+  for (const [owner, name] of [[navigator, "sendBeacon"], [kernel, "dispose"]]) {
+    const call = owner[name].bind(owner);
+    owner[name] = (...given) =>
+      window.event?.type === "beforeunload"
+        ? window.addEventListener("pagehide", () => call(...given), { once: true })
+        : call(...given);
+  }
+}
+
 function render({ model, el, signal, host }) {
   const make = (tag, parent, more) => parent.appendChild(Object.assign(document.createElement(tag), more));
   const root = make("div", el, { className: "stepstress-screen mathjax_ignore tex2jax_ignore" });
@@ -78,16 +91,19 @@ function render({ model, el, signal, host }) {
   const chooser = make("input", root, { type: "file", hidden: true });
   const me = Math.random().toString(36).slice(2);
   const pictures = new Map();
-  let [stamp, answered, arriving, uploading] = [0, null, [], false];
+  let [stamp, answered, arriving, uploading, home] = [0, null, [], false, null];
 
   const on = (name, act, target = root) => target.addEventListener(name, act, { signal });
 
   function tell(message, buffers) {
-    if (model.comm_live === false)
-      return say("The Workbench has lost its kernel. Reload the page, or run its cell again.");
+    if (model.comm_live === false) return say(LOST);
     stamp = Math.max(Date.now(), stamp + 1, (model.get("view").seen ?? 0) + 1);
-    model.send({ ...message, stamp, from: me }, undefined, buffers);
-    root.dataset.busy = "";
+    try {
+      model.send({ ...message, stamp, from: me }, undefined, buffers);
+      root.dataset.busy = "";
+    } catch {
+      say(LOST);
+    }
   }
 
   function say(text, share) {
@@ -104,7 +120,10 @@ function render({ model, el, signal, host }) {
     const [settled, focused] = [view.seen >= stamp, body.contains(document.activeElement)];
     morph(body, template.content, settled);
     root.toggleAttribute("data-busy", !settled || view.busy);
-    if (settled && uploading === "sent") [uploading] = [false, say("")];
+    if (settled && uploading === "sent") {
+      uploading = false;
+      say("");
+    }
     // A button that led to another page has gone, and must not take the keyboard's place with it.
     if (focused && !body.contains(document.activeElement))
       body.querySelector(".page")?.focus({ preventScroll: true });
@@ -182,6 +201,7 @@ function render({ model, el, signal, host }) {
 
   on("click", ({ target }) => {
     const button = target.closest("button");
+    home = null;
     if (!button) return;
     if (!uploading) say("");
     if (button.dataset.press) return tell({ kind: "press", name: button.dataset.press });
@@ -195,11 +215,15 @@ function render({ model, el, signal, host }) {
     const box = event.target;
     if (box.type !== "text" || event.shiftKey || event.ctrlKey || event.metaKey || event.isComposing) return;
     if (event.key === "Enter") commit(box);
+    // As in a spreadsheet, Enter goes to the column in which a run of Tabs began.
+    if (event.key === "Tab" && box.dataset.cell && home?.table !== cellOf(box).table) home = cellOf(box);
     const step = { Enter: 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (!step || !box.dataset.cell) return;
     event.preventDefault();
     const { table, row, column } = cellOf(box);
-    const next = body.querySelector(`[data-cell="${table},${row + step},${column}"]`);
+    const back = event.key === "Enter" && home?.table === table ? home.column : column;
+    const next = body.querySelector(`[data-cell="${table},${row + step},${back}"]`);
+    home = null;
     next?.focus();
     next?.select();
   });
@@ -224,6 +248,7 @@ function render({ model, el, signal, host }) {
     window,
   );
 
+  if (model.get("in_voila")) keepKernelUntilGone(model.widget_manager.kernel);
   model.on("change:view", show);
   model.on("msg:custom", heard);
   signal.addEventListener("abort", () => {

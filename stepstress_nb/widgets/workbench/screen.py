@@ -9,6 +9,7 @@ import traitlets
 
 from ...data.errors import DataError
 from ...data.sizes import MAX_FILE_BYTES
+from ..base.frame import in_voila
 from .analysis.archive import MOST_BYTES, SUFFIX
 
 # Jupyter drops a message of over 10 MB without a word, so files travel in parts.
@@ -26,12 +27,13 @@ class Screen(anywidget.AnyWidget):
     _css = _asset("screen.css")
 
     view = traitlets.Dict().tag(sync=True)
+    in_voila = traitlets.Bool().tag(sync=True)
     limits = traitlets.Dict(
         {"part": _PART, "file": MAX_FILE_BYTES, "analysis": MOST_BYTES, "suffix": SUFFIX}
     ).tag(sync=True)
 
     def __init__(self, act: Callable[[dict[str, Any]], None]) -> None:
-        super().__init__(layout={"width": "100%"})
+        super().__init__(layout={"width": "100%"}, in_voila=in_voila())
         self._act, self._parts = act, bytearray()
         self.on_msg(self._received)
 

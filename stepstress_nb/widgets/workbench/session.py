@@ -20,7 +20,6 @@ from .analysis import archive, sources, steps, trial
 from .analysis.case import Case, named
 from .analysis.state import (
     EXAMPLE,
-    GIVEN,
     PASTE,
     PATH,
     SURVIVORS,
@@ -195,12 +194,11 @@ class Session:
         if job == "plan":
             return
         pristine = not self.unsaved
-        ready = self.source.kind in (EXAMPLE, GIVEN) and job != "life"
         if job == "survived" and self.source.kind != SURVIVORS:
             self._replace_all(Analysis((Source(SURVIVORS),)))
         elif self.source.kind == EXAMPLE or (job != "survived" and self.source.kind == SURVIVORS):
             self._replace_all(Analysis())
-        elif not ready and self.source != Source():
+        elif self.source != Source():
             self.notices.append("Your data are still here. Upload another file to replace them.")
         settings = {"side": self.analysis.settings["side"] or "lower"}
         self.change(self.analysis.set(settings | {"where": "cycle" * (job == "cycle")}))
@@ -272,6 +270,7 @@ class Session:
         old, self.page, self.offsets = self.source, "data", {}
         if len(new.content) > _LARGE:  # Only the last step back may hold another large file.
             self.undone.clear()
+            self.case.work.forget()
         if old.kind == EXAMPLE and len(self.analysis.sources) == 1:
             self._replace_all(Analysis((new,)))
             return
@@ -340,7 +339,9 @@ class Session:
         first, empty = row <= 0 and column == 0, not self.table(name).rows
         lines = text.splitlines()[:200]
         headed = steps.has_headers(steps.block_of("\n".join(lines)))
-        if name == "data" and (headed or (first and empty and row == 0 and lines[1:])):
+        if name == "data" and headed and column and not empty:
+            self.edit(name, -1, column, steps.block_of(text))
+        elif name == "data" and (headed or (first and empty and row == 0 and lines[1:])):
             self.take(Source(PASTE, "", content + b"\n"))
         elif name != "data" and headed:
             self.take_steps(name, content)
@@ -374,6 +375,9 @@ class Session:
             table = table.put(len(table.rows), 0, [[label]])
         elif how == "constant":
             table = Table.of(table.headers[steps.has_profiles(table) :], [[steps.NONE]])
+            timed = any(each.plan.time_unit for each in self.read.preview.samples)
+            if self.source.steps is None and not timed:  # The hours were only a suggestion.
+                table = table.put(-1, 0, [[steps.END]])
         else:
             table = table.without_row(int(how))
         self.put_table(name, table)

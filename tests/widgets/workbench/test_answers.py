@@ -212,3 +212,26 @@ def test_it_is_a_handful_of_widgets_and_close_frees_them():
     bench.controls["tab"].selected_index = 4
     bench.close()
     assert set(w.widgets.widget._instances) <= before
+
+
+@pytest.mark.parametrize(
+    ("stresses", "life", "said"),
+    [
+        ("\t85\n1000\t125", "200000", "of the units are expected to fail"),
+        ("500\t85\n1000\t125", "100", "within a factor of"),
+        ("1000\t125", "4000", "One stress cannot tell the activation energy"),
+    ],
+    ids=["few fail, and times left open", "all fail in step 1", "one stress"],
+)
+def test_a_hopeless_first_try_at_a_plan_is_mended_or_explained(bench, stresses, life, said):
+    paste(press(bench, "job:plan"), "trial", stresses)
+    values = {"plan_value:slope:activation energy": "0.7", "plan_family": "exponential"}
+    assert said in " ".join(fill(bench, values, plan_use="55", plan_life=life).wait()._page.summary)
+    assert bench.error is None
+
+
+def test_a_panel_of_sliders_takes_the_place_of_its_page_until_the_user_goes_back(bench):
+    press(bench, "example:light_bulbs", "page:plan", "trial:fit").wait()
+    units = int(re.search(r"Test ([\d,]+) units", shown(bench))[1].replace(",", ""))
+    assert press(bench, "tool:times").controls["n"].value == units and "Back" in shown(bench)
+    assert not press(bench, "page:plan")._beneath.children

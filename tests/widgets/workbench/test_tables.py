@@ -97,10 +97,10 @@ def test_ramps_profiles_and_repeats_can_be_typed(bench):
 
 def test_a_role_is_shown_and_changed_on_the_preview(bench):
     send(bench, "ovens.csv", "Hours,Oven\n90,125\n160,125\n230,125\n700,85\n1300,85\n1900,85")
-    assert "'Oven'" in shown(bench) and 'aria-label="Role of Oven"' in markup(bench)
+    assert "was not used" in shown(bench) and 'aria-label="Role of Oven"' in markup(bench)
     fill(bench, {"role:Oven": "stress"})
     assert [each.plan.stresses for each in samples(bench)] == [(125,), (85,)]
-    assert "Warning" not in shown(bench)
+    assert "was not used" not in shown(bench)
 
 
 def test_a_question_of_the_reader_marks_the_box_that_answers_it(bench):
@@ -150,3 +150,17 @@ def test_parts_of_an_upload_are_joined_and_a_gap_is_refused(bench):
     act(bench, "part", [content[:50]], at=0, **about)
     act(bench, "part", [content[50:]], at=50, **about)
     assert samples(bench) == ss.read_samples(HUMID) and "interrupted" not in shown(bench)
+
+
+def test_a_list_of_failures_alone_is_doubted_and_gets_no_unit_of_its_own(bench):
+    press(send(bench, "times.txt", "3\n5\n8\n"), "table:steps:constant")
+    assert "Every unit was read as failed" in shown(bench) and not samples(bench)[0].plan.time_unit
+    fill(cell(bench, "steps", 0, 0, "10"), {"source:n": "5"})
+    assert "Every unit" not in shown(bench) and samples(bench)[0].n == 5
+
+
+def test_a_pasted_column_with_its_header_joins_the_table(bench):
+    press(
+        send(bench, "a.csv", "Hours,Status\n3,F\n5,S"), "table:steps:constant", "table:data:column"
+    )
+    assert samples(paste(bench, "data", "Count\n2\n4\n", column=2))[0].counts.tolist() == [2, 4]

@@ -4,8 +4,7 @@ Each property raises `Unanswered` if it needs something that has not been entere
 `DataError` if what was entered cannot be used.
 """
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -102,16 +101,6 @@ def stress_typed(texts: Mapping[str, str], boxes: Mapping[str, str], own: Any) -
     if values and (missing := [name for name in boxes if name not in values]):
         raise Unanswered(f"Type the {missing[0]} in use too.", boxes[missing[0]])
     return stress_from({name: values[name] for name in boxes}) if values and boxes else None
-
-
-def in_words(text: str, parameters: Iterable[Knowable]) -> str:
-    """A plain note with each slope by the name on its box, such as "activation energy"."""
-    for each in (each for each in parameters if each.sign):
-        spelt = f"{each.name.removeprefix('slope_').replace('_', ' ')} slope"
-        name = "slope" if each.name == "slope" else spelt
-        text = re.sub(rf"\b(of|about) (?={re.escape(name)}\b)", r"\1 the ", text)
-        text = each.words.join(re.split(rf"\b{re.escape(name)}\b", text))
-    return text
 
 
 def sign_warnings(values: Mapping[Knowable, float]) -> list[str]:
@@ -314,7 +303,10 @@ class Case:
             name, unit = next(iter(self.stresses.items()))
             label = steps.stress_label(name, unit).lower()
             raise Unanswered(f"Type the {label} in use.", named("use", name))
-        return {"step": 1}
+        first = by_name(self.as_read[0].plan.stresses)
+        tested = {name: values[0] for name, values in first.items()}
+        alone = tested and all(len(values) == 1 for values in first.values())
+        return {"stress": stress_from(tested)} if alone else {"step": 1}
 
     @property
     def usual_time(self) -> float:
@@ -356,6 +348,8 @@ class Case:
         said = sign_warnings({k: (low + high) / 2 for k, (low, high) in self.known.items()})
         if cause := self.settings["cause"]:
             said.append(f"Only failures from the cause '{cause}' count. Others count as withdrawn.")
+        if self.mode != FITTED and self.stresses and self.use is None and not self.chosen_place:
+            said.append("No stress in use was given, so this holds at the tested stress.")
         if not self.failures and self.family == constant_rate_family():
             said.append(
                 "This takes the failure rate to be constant, which a test with no failure cannot "

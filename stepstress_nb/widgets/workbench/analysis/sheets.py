@@ -124,6 +124,13 @@ def question_of(case: Case) -> Question:
     method = None if mode in (BAYESIAN, DEMONSTRATED) else settings["method"] or None
     confidence = Remembering(method, level, case.side, resamples, seed)
     subject: Any
+    if mode == BAYESIAN and not case.failures:
+        raise Unanswered(
+            "With no failure, a range sets no upper limit on the life, and so gives no answer. "
+            "Type one value for each, from the least favourable end of its range."
+            if case.ranges
+            else "With no failure, this needs a demonstration. Choose it under “More options”."
+        )
     if mode == BAYESIAN:
         subject = case.work.later(_posterior, case.samples, case.choice, case.ranges, seed)
     elif mode == DEMONSTRATED:

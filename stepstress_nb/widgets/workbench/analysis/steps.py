@@ -25,7 +25,13 @@ from ...base.entries import read_number, typed
 from .state import Table, Unanswered
 
 PROFILE, END, DURATION, NONE = "Profile", "End time", "Duration", "none"
-_NAMES = {"C": "Temperature", "K": "Temperature", "F": "Temperature", "V": "Voltage"}
+_NAMES = {
+    "C": "Temperature",
+    "K": "Temperature",
+    "F": "Temperature",
+    "V": "Voltage",
+    "A": "Current",
+}
 
 
 def figure(text: str, box: str) -> float | None:

@@ -10,13 +10,12 @@ from ....data.checks import show
 from ....data.courses import last_time, motion
 from ....data.display import significant
 from ....data.errors import DataError
-from ....data.plain import plain
 from ....data.plan import Plan
 from ....data.stresses import Named, by_name
 from ....data.wording import amount, capital, counted, degrees, number
 from ....inference.fit_result import Fit
 from ....inference.results import Interval
-from ....models.about import Knowable, knowable, likely_relations, wording
+from ....models.about import Knowable, knowable, likely_relations, parameter_words, wording
 from ....models.model import Model
 from ....models.quantities import Quantity, life_quantile
 from ....planning.assessment import Assessment
@@ -24,16 +23,17 @@ from ....planning.demonstration import DemonstrationPlan, demonstration_plan
 from ....planning.proposal import smallest_test
 from ....planning.size import units_needed
 from ....planning.values import planning_values
-from ....report import extras
+from ....report.description import model_words
 from ....report.page import Report
 from ...base.entries import typed
 from . import steps
 from .case import Case, Choice, fraction_of, known_name, named, sign_warnings, stress_typed
 from .state import Analysis, Table, Unanswered
 from .steps import figure
+from .words import in_words, on_screen
 
 ESTIMATE, DEMONSTRATE = "estimate", "demonstrate"
-_MOST_LOGGED = 500
+_MOST_LOGGED, _FEW_FAIL = 500, 0.1
 
 
 class Brief(NamedTuple):
@@ -98,6 +98,20 @@ class Trial:
     def life_name(self) -> str:
         return f"B{self.settings['plan_percent']} life"
 
+    @property
+    def _timed(self) -> Table:
+        """Where the times are to be chosen, the last alone will do: the search starts evenly."""
+        table, rows = self.table, [row for row in self.table.rows if any(row)]
+        free = self.goal == ESTIMATE and self.settings["plan_times"] == "best"
+        ends = table.headers[0].startswith(steps.END)
+        if not (free and ends and rows[1:] and rows[-1][0]) or any(row[0] for row in rows[:-1]):
+            return table
+        if any(" to " in cell for row in rows for cell in row):
+            return table
+        length = (figure(rows[-1][0], table.headers[0]) or 0) / len(rows)
+        even = ([typed(length * j), *row[1:]] for j, row in enumerate(rows[:-1], 1))
+        return Table.of(table.headers, [*even, rows[-1]])
+
     def _needed(self, name: str, words: str) -> float:
         value = figure(self.settings[name], capital(words))
         if value is None:
@@ -110,7 +124,7 @@ class Trial:
 
     @cached_property
     def brief(self) -> Brief:
-        settings, plans = self.settings, steps.plans_in(self.table)
+        settings, plans = self.settings, steps.plans_in(self._timed)
         if not plans or not all(plan.stresses and plan.end_time for plan in plans.values()):
             raise Unanswered("Fill in the steps: the stresses that you can run, and their times.")
         boxes = {name: named("plan_use", name) for name in self.stresses}
@@ -130,6 +144,17 @@ class Trial:
             self._needed("plan_level", "confidence"),
         )
         if self.goal == ESTIMATE:
+            for name, each in zip(self.relations, self.knowable, strict=False):
+                seen = {v for plan in plans.values() for v in by_name(plan.stresses)[name]}
+                if (
+                    len(seen) == 1
+                    and isinstance(seen.pop(), float)
+                    and each.name not in brief.known
+                ):
+                    raise Unanswered(
+                        f"One {name or 'stress'} cannot tell the {each.words}. Add a step at "
+                        "another, or tick that it is known."
+                    )
             return brief._replace(
                 factor=self._needed("plan_factor", "factor"),
                 floor=self._needed("plan_floor", "fewest failures"),
@@ -158,7 +183,15 @@ class Trial:
             said += ["Times are not chosen for ramps or several profiles, so yours were kept."] * (
                 planned.result.plan.steps > 1
             )
-        return [*said, *map(plain, planned.result.notes)]
+        if planned.brief.profiles[1:] and planned.brief.floor:
+            said.append("With several profiles, the fewest failures in a step are not held to.")
+        failing = planned.result.expected_failures.sum() / planned.result.n
+        if failing < _FEW_FAIL:
+            said.append(
+                f"Only {number(100 * failing, 2)}% of the units are expected to fail, which is why "
+                "so many are needed. Raise the stresses, or test for longer."
+            )
+        return [*said, *(in_words(on_screen(n), self.knowable) for n in planned.result.notes)]
 
 
 def _has_free_times(brief: Brief) -> bool:
@@ -238,8 +271,15 @@ def test_sheet(planned: Planned, warnings: list[str]) -> Report:
             "Note the time of every unit that is taken off working, or still works at the end.",
         ]
     )
+    model, brief = planned.result.model, planned.brief
+    values = (
+        f"{parameter_words(model, k).partition(',')[0]} {v:g}"
+        for k, v in brief.choice.fixed.items()
+    )
+    life = f"B{show(100 * brief.quantity.argument)} life in use {amount(brief.life, unit, 6)}"
+    report.remarks([f"Planned for {model_words(model)}: {', '.join([life, *values])}."])
     report.heading("Record of the units")
-    gap, serial = "\u00a0" * 22, iter(range(1, planned.result.n + 1))
+    gap, serial = "\u00a0" * 34, iter(range(1, planned.result.n + 1))
     rows = [
         [str(next(serial)), label, *[gap] * 4]
         for label, _, units in planned.runs
@@ -249,7 +289,6 @@ def test_sheet(planned: Planned, warnings: list[str]) -> Report:
     report.table("", headings, rows)
     if len(rows) < planned.result.n:
         report.text("Copy the table for the other units.")
-    extras.plan(report, planned.result)
     return report
 
 

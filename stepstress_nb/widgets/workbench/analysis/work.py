@@ -1,6 +1,7 @@
 """Computes each thing once: the quick at once, and the slow in a thread, as it is asked for."""
 
 import threading
+import traceback
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any, TypeVar
@@ -110,7 +111,9 @@ class Work:
                 self._keep(key, arguments, outcome)
             with self._lock:
                 self._queue.pop(key, None)
-            self.arrived()
+            # A fault in showing one result must not keep the rest from being worked out.
+            if isinstance(fault := _outcome(self.arrived), Exception):
+                traceback.print_exception(fault)
 
 
 def _outcome(function: Callable[..., Any], *arguments: Any) -> Any:

@@ -3,7 +3,6 @@
 from html import escape
 from typing import Any
 
-from ....data.plain import plain
 from ....data.stresses import by_name
 from ....data.wording import amount, capital
 from ....inference.intervals.methods import METHODS
@@ -21,10 +20,10 @@ from ..analysis.case import (
     FITTED,
     LIKELY,
     Case,
-    in_words,
     known_name,
     named,
 )
+from ..analysis.words import in_words, on_screen
 from ..analysis.work import Waiting
 from .markup import Html, joined, tag
 from .parts import Page, button, download, fold, group, hint, prose, row, warnings
@@ -90,7 +89,7 @@ def data_first(page: Page) -> Html:
 
 def _lead(page: Page) -> Html:
     case = page.case
-    if case.relations and case.use is None and not case.chosen_place:
+    if case.use is None and not case.chosen_place:
         page.asked |= {named("use", name) for name in case.stresses}
     sheet = case.work.later(sheets.headline, sheets.question_of(case))
     page.summary.append(sheet.answer)
@@ -116,7 +115,7 @@ def _warnings(page: Page) -> Html:
             known_name("known", k) for k in case.knowable if k.sign and k not in case.known
         }
     # An interval's note may repeat those of its fit.
-    said = [plain(n) for n in dict.fromkeys(notes) if not any(n != o and n in o for o in notes)]
+    said = [on_screen(n) for n in dict.fromkeys(notes) if not any(n != o and n in o for o in notes)]
     said = [in_words(each, case.knowable) for each in said]
     page.summary += said
     return warnings(said)

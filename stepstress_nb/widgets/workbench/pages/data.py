@@ -17,7 +17,8 @@ from ...base.entries import typed
 from ..analysis import sources, steps
 from ..analysis.sheets import Figure
 from ..analysis.sources import MOST_ROWS, QUESTIONS, SCHEME, SHORTHANDS
-from ..analysis.state import PATH, SURVIVORS, Source, Table
+from ..analysis.state import EXAMPLE, PATH, SURVIVORS, Source, Table
+from ..analysis.words import on_screen
 from .markup import Html, joined, tag
 from .parts import Page, button, card, fold, hint, row, select, upload, warnings
 
@@ -61,7 +62,7 @@ def draw(page: Page) -> Html:
 
 def _verdict(page: Page) -> Html:
     read = page.session.read
-    doubts = warnings(map(plain, read.preview.warnings))
+    doubts = warnings(map(on_screen, [*read.preview.warnings, *_all_failed(read)]))
     if read.problem:
         names = [name for name in QUESTIONS if re.search(rf"\b{name}=", str(read.problem))]
         page.asked |= {f"source:{name}" for name in names}
@@ -77,6 +78,18 @@ def _verdict(page: Page) -> Html:
         return tag("div", tag("p", said), onward, look="confirm")
 
     return joined([page.attempt(sound), doubts])
+
+
+def _all_failed(read: sources.Read) -> list[str]:
+    """Survivors that are left out make every life too short, and nothing else would show it."""
+    stated = {"status", "survivor time", "after", "removed", "at risk", "remaining", "total"}
+    listed = read.preview.columns and not (read.ready or stated & set(read.preview.chosen))
+    if listed and read.samples and all(each.failed.all() for each in read.samples):
+        return [
+            "Every unit was read as failed. If others survived, type the number of units tested "
+            "under the table, and the end of the test in the steps."
+        ]
+    return []
 
 
 def _sources(page: Page) -> Html:
@@ -112,7 +125,7 @@ def _units(page: Page) -> Html:
         "The units",
         row(
             upload("Upload your file", "data", "primary" * blank),
-            tag("span", source.name or about, look="hint"),
+            tag("span", about if source.kind == EXAMPLE else source.name or about, look="hint"),
         ),
         hint(
             "Or paste cells from a spreadsheet, with their headers. Times count from the start of "

@@ -3,11 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from ....data.errors import DataError, EstimationError
-from ....data.plain import plain
-from ....data.wording import capital, rounded
+from ....data.wording import rounded
 from ..analysis.sheets import Figure, painted
 from ..analysis.state import Table, Unanswered
+from ..analysis.words import explained
 from ..analysis.work import Waiting
 from ..session import Session
 from .markup import Html, joined, tag
@@ -19,8 +18,8 @@ _SPARE_ROWS = 2
 class Page:
     """One drawing of the screen, and what the widget must know of it besides its HTML."""
 
-    def __init__(self, session: Session) -> None:
-        self.session, self.case = session, session.case
+    def __init__(self, session: Session, paused: bool) -> None:
+        self.session, self.case, self.paused = session, session.case, paused
         #: Each PNG file with its scene, in the order of their places.
         self.pictures: list[tuple[bytes, dict[str, Any]]] = []
         #: The boxes that a message asks for.
@@ -34,7 +33,8 @@ class Page:
         try:
             return joined(build())
         except Waiting:
-            return joined(not quiet and tag("p", "Working…", look="hint waiting"))
+            said = "Stopped. Press Resume to go on." if self.paused else "Working…"
+            return joined(not quiet and tag("p", said, look="hint waiting"))
         except Exception as error:
             return Html() if quiet else self.problem(error)
 
@@ -133,7 +133,9 @@ class Page:
 
         def line(row: int, cells: Iterable[str]) -> Html:
             remove = editable and row < len(table.rows)
-            cross = button("×", f"table:{name}:{row}", "bare", aria_label=f"Remove row {row + 1}")
+            # Tab passes it by, as it goes from cell to cell. An emptied row is as good as removed.
+            about: Any = {"aria_label": f"Remove row {row + 1}", "tabindex": -1}
+            cross = button("×", f"table:{name}:{row}", "bare", **about)
             return tag(
                 "tr",
                 tag("th", str(row + 1), scope="row"),
@@ -165,12 +167,6 @@ class Page:
             key="turns",
         )
         return tag("div", tag("div", cells, look="grid"), turns, key=f"grid {name}")
-
-
-def explained(error: Exception) -> str:
-    if isinstance(error, DataError | EstimationError):
-        return capital(plain(str(error)))
-    return f"Something went wrong that should not have: {error} ({type(error).__name__})."
 
 
 def select(name: str, label: str, options: Mapping[str, str], value: str, **more: Any) -> Html:

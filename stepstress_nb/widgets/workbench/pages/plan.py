@@ -6,7 +6,7 @@ from typing import Any
 from ....data.wording import capital
 from ....planning.assessment import Assessment
 from ..analysis import steps, trial
-from ..analysis.case import in_words, known_name, named
+from ..analysis.case import known_name, named
 from ..analysis.sheets import Sheet
 from ..analysis.trial import DEMONSTRATE, ESTIMATE, Trial
 from .answer import FAMILY_NAMES, RELATION_NAMES, known_box, use_label
@@ -44,7 +44,7 @@ def _schedule(planning: Trial) -> Html:
     sheet = Sheet()
     sheet.heading("What to run")
     trial.schedule(sheet, planning.planned)
-    said = warnings(in_words(each, planning.knowable) for each in planning.warnings)
+    said = warnings(planning.warnings)
     return tag("div", prose(sheet.body), said, look="pair even", key="runs")
 
 
@@ -55,7 +55,10 @@ def _steps(page: Page, planning: Trial) -> Html:
     ]
     return card(
         "1. The stresses",
-        hint("A row for each step that you can run. The last end time is the length of the test."),
+        hint(
+            "A row for each step that you can run. The last end time is the length of the "
+            "test. The others can be left to the search."
+        ),
         page.grid("trial", "The steps to plan", planning.table),
         step_buttons("trial"),
         uses,

@@ -1,10 +1,11 @@
 """The frame around every page: the tabs, Undo, Open and Save, and what the last action said."""
 
 from ..analysis.state import EXAMPLE
+from ..analysis.words import explained
 from ..session import EXAMPLES
 from . import answer, data, plan, report, start
 from .markup import Html, joined, tag
-from .parts import Page, button, download, explained, upload
+from .parts import Page, button, download, hint, row, upload
 
 PAGES = {
     "start": ("Start", start.draw),
@@ -16,13 +17,22 @@ PAGES = {
 }
 
 
+#: Before a page's name: that page has made way for a panel of sliders.
+BENEATH = "from "
+
+
+def _back(page: Page) -> Html:
+    back = button("Back", f"page:{page.session.page.removeprefix(BENEATH)}")
+    return row(back, hint("What you try here is neither saved nor reported."))
+
+
 def content(page: Page) -> Html:
-    name, draw = PAGES[page.session.page]
+    name, draw = PAGES.get(page.session.page, ("Sliders", _back))
     inside = page.attempt(lambda: draw(page))
     return tag("div", inside, look="page", role="group", aria_label=name, tabindex=-1, key=name)
 
 
-def framed(page: Page, inside: Html, status: str, paused: bool) -> Html:
+def framed(page: Page, inside: Html, status: str) -> Html:
     """`status` says what is being worked out, if anything."""
     session = page.session
     tabs = (
@@ -38,7 +48,7 @@ def framed(page: Page, inside: Html, status: str, paused: bool) -> Html:
         look="row",
     )
     title = tag("div", tag("h2", "Step-stress Workbench"), _subject(page), look="title")
-    halt = button("Resume" if paused else "Stop", "work:", "bare")
+    halt = button("Resume" if page.paused else "Stop", "work:", "bare")
     busy = tag("div", status and [tag("span", status, look="hint"), halt], look="busy row")
     said = [tag("p", each, look="stepstress-message") for each in session.notices]
     if session.refusal:
