@@ -226,10 +226,8 @@ def _mean_life(structure: Structure, asked: Quantity) -> Target:
         target = _on_mission(structure, asked.plan, lambda on: partial(missions.log_mean, on))
         words = _mission_words(asked.plan)
     else:
-        place, meaning = (
-            place_of(structure, asked.step, asked.stress),
-            f"{meaning} at that constant stress",
-        )
+        place = place_of(structure, asked.step, asked.stress)
+        meaning += " at that constant stress"
         target, words = _at_place(structure, place, structure.family.log_mean), place.words
     return replace(
         target,

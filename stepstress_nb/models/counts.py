@@ -70,9 +70,8 @@ def _in_cycles(spans: Spans, last: int, share: Floats, continuous: Floats) -> Fl
     first, final = np.minimum(np.floor(np.nan_to_num(cycles)), spans.length)
     edges = np.minimum(first + np.arange(_MOST_CYCLES + 2)[:, None, None], spans.length)
     failed = working * -np.expm1(-rate * edges)
-    summed = failed[0] + (np.diff(failed, axis=0) * still_running(scheme, share + failed[:-1])).sum(
-        0
-    )
+    run = still_running(scheme, share + failed[:-1])
+    summed = failed[0] + (np.diff(failed, axis=0) * run).sum(axis=0)
 
     left = np.stack([working, working * np.exp(-spans.gain)])
     gone = share + working - left

@@ -112,9 +112,8 @@ def _integral(damage: Damage, marks: Floats) -> Floats:
     shares, weights = (part.ravel() for part in gauss(8))
     widths = np.diff(cuts)[..., None]
     times = (cuts[:, :-1, None] + widths * shares).reshape(len(cuts), -1)
-    return (np.exp(-damage.cumulative_hazard(times)) * (widths * weights).reshape(times.shape)).sum(
-        1
-    )
+    survival = np.exp(-damage.cumulative_hazard(times))
+    return np.vecdot(survival, (widths * weights).reshape(times.shape))
 
 
 def _last_stress(damage: Damage, start: float) -> Floats:

@@ -174,10 +174,8 @@ class LifeStress:
 
     def design(self, stresses: Floats) -> Design:
         """For an array with a leading axis for the stresses."""
-        matrix, offset = (
-            np.empty((len(self.names), *stresses.shape[1:])),
-            np.zeros(stresses.shape[1:]),
-        )
+        offset = np.zeros(stresses.shape[1:])
+        matrix = np.empty((len(self.names), *offset.shape))
         matrix[0] = 1
         for j, (each, values) in enumerate(zip(self.each, self.absolute(stresses), strict=True)):
             matrix[j + 1] = (each.x(values) - self.centre[j]) / self.spread[j]

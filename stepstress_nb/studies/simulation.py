@@ -225,10 +225,8 @@ class _Job:
         return values, found
 
     def _outcomes(self, limits: Limits, number: int, method: Method) -> Floats:
-        truth, found = (
-            self.truth,
-            np.full((len(limits.estimates.points), len(self.tails), 4), np.nan),
-        )
+        truth, runs = self.truth, len(limits.estimates.points)
+        found = np.full((runs, len(self.tails), 4), np.nan)
         chances = None
         if limits.targets[number].uses.size:
             core = bind(truth._structure, self.quantities[number]).core(truth._point[None])[0]

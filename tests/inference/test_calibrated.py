@@ -12,6 +12,7 @@ import stepstress_nb as ss
 from stepstress_nb.inference.fit_result import headline_method
 from stepstress_nb.inference.intervals.base import Limits
 from stepstress_nb.inference.intervals.methods import METHODS
+from stepstress_nb.inference.life import use_place
 from stepstress_nb.inference.likelihood.constrained import best_with
 from stepstress_nb.inference.progress import Watch
 from stepstress_nb.models.binding import bind
@@ -87,7 +88,7 @@ def test_the_stated_error_is_the_scatter_over_seeds():
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_test_has_limits_about_its_estimate(kind):
     result = fitted(kind)
-    quantity = ss.life_quantile(0.5, **{"step": 1} if len(result.samples) == 1 else {})
+    quantity = ss.life_quantile(0.5, **use_place(result))
     low, high = calibrated(result, quantity, 100, level=0.9)
     assert low <= result.estimate(quantity) <= high
     narrow = result.interval(quantity, "profile", 0.5)

@@ -57,6 +57,7 @@ def test_goodness_of_fit_matches_scipys_lilliefors_test_on_a_complete_sample():
 @pytest.mark.parametrize(
     ("family", "scheme"), [("geometric", {}), ("exponential", {"inspection_times": [2, 5, 9, 13]})]
 )
+@pytest.mark.slow
 def test_p_values_are_uniform_under_censoring_and_ties(family, scheme):
     rng = np.random.default_rng(0)
     truth = oracles.random_model(family, rng, **scheme)

@@ -79,6 +79,7 @@ def test_derivatives_with_own_intervals_under_each_damage_rule(family, damage, o
     ],
     ids=lambda quantity: quantity.kind,
 )
+@pytest.mark.slow
 def test_the_best_model_with_a_profile_limit_s_value_has_the_chi_square_drop(quantity):
     hot = HEATED.replace(ss.Plan([], 400, [125], stress_unit="C"))
     samples = [HEATED.simulate(30, rng=0), hot.simulate(20, rng=1)]

@@ -81,6 +81,7 @@ def test_the_exact_chance_of_no_estimate_matches_fits_of_simulated_tests(guess):
     assert chance.runs == 0 and chance.value == pytest.approx(study.no_estimate, abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_simulated_chance_of_no_estimate_matches_single_fits():
     guess = on_line("weibull", ss.Plan([6, 10], 12, [1, 2, 3]), shape=1.2)
     chance, lacking = ss.chance_of_no_estimate(guess, n=4, runs=600, rng=0), 0
@@ -124,6 +125,7 @@ def test_one_unit_fewer_than_needed_misses(wanted):
         ("lindley", ss.Plan([1], 3, [1, 3], inspection_times=[1.5, 3]), 0),
     ],
 )
+@pytest.mark.slow
 def test_a_shorter_test_than_needed_misses(family, plan, floor):
     guess, quantity = on_line(family, plan), ss.mean_life(stress=plan.stresses[0] - 1)
     found = ss.length_needed(guess, quantity, n=100, factor=1.8, min_failures=floor)

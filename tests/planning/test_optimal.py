@@ -78,6 +78,7 @@ def assert_beats_the_grid(family, steps, seed):
 
 @pytest.mark.parametrize(("steps", "seeds"), [(2, 12), (3, 2)])
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_no_plan_on_a_grid_beats_the_optimum(family, steps, seeds):
     for seed in range(seeds):
         assert_beats_the_grid(family, steps, seed)
@@ -241,6 +242,7 @@ def test_efficiency_and_the_robust_plan_match_the_exponential_formula():
     assert f"at least {each.min(axis=0).max():.1%}" in repr(robust)
 
 
+@pytest.mark.slow
 def test_a_robust_plan_of_three_steps_over_two_families_beats_a_grid():
     plan = ss.Plan([3, 6], 12, [1, 2, 3], use_stress=0)
     guesses = [

@@ -43,6 +43,7 @@ def test_estimates_match_the_known_moments_of_a_complete_exponential_sample():
     assert study.intervals.unbounded[0] == 1
 
 
+@pytest.mark.slow
 def test_the_default_interval_for_weibull_b10_at_use_stress_covers():
     truth = ss.fit(ss.load_dataset("solar_lighting"), "weibull", relation="arrhenius").model
     study = ss.simulation_study(truth, 35, quantities=ss.life_quantile(0.1), runs=20_000, rng=0)
@@ -61,6 +62,7 @@ def test_methods_share_their_samples_and_resamples():
     assert_allclose(rows.groupby("quantity").covers.mean(), alone.intervals.coverage)
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_on_any_workers_and_on_a_dask_cluster():
     from distributed import Client, LocalCluster
 

@@ -62,13 +62,9 @@ class Studentized(BootstrapT):
     )
 
     def _deviates(self, shared: Limits, number: int, tails: Tails) -> Pair:
-        ordered, value = (
-            shared.ordered(number),
-            shared.targets[number].smooth(shared.estimates.points),
-        )
-        few, many = (np.array(quantiles(ordered, tails, self.shortest)) - value) / ordered.std(
-            1, ddof=1
-        )
+        ordered, points = shared.ordered(number), shared.estimates.points
+        gaps = quantiles(ordered, tails, self.shortest) - shared.targets[number].smooth(points)
+        few, many = gaps / ordered.std(axis=1, ddof=1)
         return few, many
 
 
