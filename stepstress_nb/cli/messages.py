@@ -34,6 +34,9 @@ _PHRASES: dict[str, Any] = {
     r"give relation as a mapping, with '([^']*)': (.*)": r"give --relation once for each stress, "
     r"as in --relation '\1=power'.",
     r"\bso relation (?=must)": "so --relation ",
+    # These flags only name the unit, so they are no cure.
+    r"(?<=differ in )(time|stress)_unit": r"the unit of \1",
+    r" convert_time does that for a sample\.": "",
     r" or a prior in posterior\(\)": ", or a prior in the Workbench",
     r"Plan\((\w+=)[^)]*\)": r"\1",
     r"(, or use| Use) posterior\(.*": ". A Bayesian analysis, in the Workbench, needs no failure.",

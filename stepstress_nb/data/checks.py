@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import DataError
@@ -95,6 +96,12 @@ def generator(rng: Seed) -> np.random.Generator:
         raise DataError(
             f"rng must be a whole number of 0 or more, or a numpy Generator, not {rng!r}."
         ) from None
+
+
+def labelled(value: Any) -> Any:
+    """A Series indexed by names, such as a row of a table, as a dict. Anything else as it is."""
+    named = isinstance(value, pd.Series) and all(isinstance(key, str) for key in value.index)
+    return dict(value.items()) if named else value
 
 
 def several(value: Any) -> list[Any]:

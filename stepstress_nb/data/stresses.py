@@ -161,6 +161,7 @@ def for_each(given: Any, names: Sequence[str], argument: str, every: bool = True
 
 
 def constant(value: Any, argument: str) -> Stress:
+    value = checks.labelled(value)
     if not isinstance(value, Mapping):
         return checks.number(value, argument)
     names = names_of(value, argument)

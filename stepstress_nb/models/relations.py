@@ -15,6 +15,7 @@ from scipy import constants
 from ..data import checks
 from ..data.checks import Floats, show
 from ..data.errors import DataError
+from ..data.files.words import stress_unit
 from ..data.history import History
 from ..data.stresses import Named, for_each
 
@@ -204,7 +205,7 @@ class LifeStress:
         if not self.each[number].thermal:
             return None
         name, unit = self.stress_names[number], self.units[number]
-        scale = (unit or "").strip().removeprefix("°").strip()
+        scale = stress_unit(unit or "") or ""
         if scale not in _SCALES:
             other = 'use relation="power" or "log-linear"'
             if name:

@@ -1,7 +1,7 @@
 """Everything about a model but its numbers: a family, plans, a relation and a damage rule."""
 
 import copy
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 from ..data import checks
 from ..data.checks import Floats, Ints, show
 from ..data.errors import DataError
+from ..data.files.words import stress_unit, unit_size
 from ..data.history import History
 from ..data.plan import Plan, require_plan
 from ..data.sizes import MAX_LIVES
@@ -46,6 +47,7 @@ class Structure:
         damage: str = DEFAULT_DAMAGE,
     ) -> None:
         self.family: Family = get_family(family)
+        relation, fixed = checks.labelled(relation), checks.labelled(fixed)
         self.plans = tuple(map(require_plan, plans))
         self.ratio = None if ratio is None else checks.number(ratio, "ratio", positive=True)
         self.rule: type[Damage] = DAMAGE_RULES[checks.choice(damage, "damage rule", DAMAGE_RULES)]
@@ -55,9 +57,9 @@ class Structure:
         self._check(relation is not None, bool(interaction))
 
         self.stress_names = list(self.plans[0]._stresses)
-        self.time_unit: str | None = _shared("time_unit", {plan.time_unit for plan in self.plans})
-        self.use_stress = _shared("use_stress", {plan.use_stress for plan in self.plans})
-        self.stress_unit = _shared_units({plan.stress_unit for plan in self.plans})
+        self.time_unit: str | None = _shared_time_unit(plan.time_unit for plan in self.plans)
+        self.use_stress = _shared_use_stress(plan.use_stress for plan in self.plans)
+        self.stress_unit = _shared_units(plan.stress_unit for plan in self.plans)
         self.history = History.of(self.plans, self.stress_names)
         self.relation = None
         if relation is not None:
@@ -122,13 +124,13 @@ class Structure:
 
     def mission(self, plan: Plan) -> "Course":
         """Any plan. Its steps are matched by stress, or by position if none has stresses."""
-        _shared("time_unit", {self.time_unit, require_plan(plan).time_unit})
+        _shared_time_unit([self.time_unit, require_plan(plan).time_unit])
         self._check_plan(plan, bool(self.relation))
         if not plan.stresses and (self.stress_names or plan.steps != self.conditions):
             raise DataError("The plan has no stresses. Give it one for each step.")
         if self.stress_names:
             _require_same_names([self.plans[0], plan])
-        _shared_units({self.stress_unit, plan.stress_unit})
+        _shared_units([self.stress_unit, plan.stress_unit])
         history = History.of([plan], self.stress_names)
         if self.relation:
             self.relation.check(history.outline(), bool(plan._motion))
@@ -353,19 +355,41 @@ def _require_same_names(plans: Sequence[Plan]) -> None:
         )
 
 
-def _shared(name: str, values: set[Any]) -> Any:
-    values = values - {None}
-    if len(values) > 1:
-        raise DataError(
-            f"The plans differ in {name}: {' and '.join(sorted(map(repr, values)))}. "
-            "Convert them to one."
+def _one(values: Iterable[Any], meaning: Callable[[Any], Any], what: str, remedy: str) -> Any:
+    """The first of the values that are given, which must all mean the same."""
+    found: dict[Any, Any] = {}
+    for value in dict.fromkeys(values):
+        if value is not None:
+            found.setdefault(meaning(value), value)
+    if len(found) > 1:
+        differing = " and ".join(sorted(map(repr, found.values())))
+        raise DataError(f"The plans differ in {what}: {differing}. {remedy}")
+    return next(iter(found.values()), None)
+
+
+def _shared_time_unit(units: Iterable[str | None]) -> Any:
+    remedy = (
+        "Numbers are never converted, so restate the times of every plan and mission in one unit. "
+        "convert_time does that for a sample."
+    )
+    return _one(units, lambda unit: unit_size(unit) or unit, "time_unit", remedy)
+
+
+def _shared_use_stress(stresses: Iterable[Stress | None]) -> Any:
+    remedy = "Give every plan the same one, or give it to only one of them."
+    return _one(stresses, lambda stress: stress, "use_stress", remedy)
+
+
+def _shared_units(units: Iterable[Any]) -> Any:
+    def shared(name: str) -> Any:
+        return _one(
+            (each.get(name) for each in given),
+            lambda unit: stress_unit(unit) or unit,
+            "stress_unit" + f" for {name}" * bool(name),
+            "Numbers are never converted, so restate the stresses of every plan and mission in "
+            "one unit.",
         )
-    return values.pop() if values else None
 
-
-def _shared_units(units: set[Any]) -> Any:
-    named = [each for each in units if isinstance(each, Named)]
-    if len(named) < 2:
-        return _shared("stress_unit", units)
-    names = sorted({name for each in named for name in each})
-    return Named({n: _shared("stress_unit", {each.get(n) for each in named}) for n in names})
+    given = [by_name(each) for each in dict.fromkeys(units)]
+    found = {name: shared(name) for each in given for name in each}
+    return found.get("") if "" in found or not found else Named(found)

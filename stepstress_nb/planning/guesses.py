@@ -62,6 +62,7 @@ def with_known(model: Model, fixed: Known) -> Model:
     if fixed is None:
         return model
     old, params = model._structure, dict(model.params)
+    fixed = checks.labelled(fixed)
     if not isinstance(fixed, Mapping):
         names = checks.several(fixed)
         fixed = {name: params[checks.choice(name, "parameter", params)] for name in names}

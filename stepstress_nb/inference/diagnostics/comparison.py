@@ -106,6 +106,7 @@ def compare(
 
 
 def _known_by_family(shared: Structure, names: list[str], fixed: Any) -> dict[str, Any]:
+    fixed = checks.labelled(fixed)
     if not isinstance(fixed, Mapping):
         return dict.fromkeys(names, shared.replace(fixed=fixed).options["fixed"])
     known = {}
