@@ -80,7 +80,9 @@ def for_headline(result: Fit, quantity: QuantityLike, confidence: Confidence) ->
     mission = isinstance(quantity, Quantity) and quantity.plan and readings(quantity.plan)
     long = max(_resampled_segments(result), mission or 0) > _MOST_SEGMENTS_CALIBRATED
     confidence = confidence._replace(method="profile")
-    if long or result._structure.size > _MOST_LIVES_TESTED:
+    experiment = result._estimates.experiment
+    large = experiment.watched + experiment.spans.size > _MOST_UNITS_TESTED
+    if long or large or result._structure.size > _MOST_LIVES_TESTED:
         return confidence
     calibrated = confidence._replace(method="calibrated")
     try:

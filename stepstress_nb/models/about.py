@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..data import checks
+from ..data.files.words import stress_unit
 from ..data.plan import Plan
 from ..data.stresses import by_name
 from .binding import Quantities, QuantityLike, as_list, bind
@@ -111,7 +112,9 @@ def likely_relations(plan: Plan) -> dict[str, str]:
     """For each stress, Arrhenius if its unit is a temperature's, and otherwise the power law."""
     units = {name: by_name(plan.stress_unit).get(name) or "" for name in by_name(plan.stresses)}
     thermal = ("K", "C", "F")
-    return {n: "arrhenius" if unit.strip("° ") in thermal else "power" for n, unit in units.items()}
+    return {
+        n: "arrhenius" if stress_unit(unit) in thermal else "power" for n, unit in units.items()
+    }
 
 
 def parameter_words(subject: Modelled, name: str) -> str:

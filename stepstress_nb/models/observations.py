@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..data.checks import Floats, Ints
+from ..data.errors import DataError
 from ..data.history import History, Times
 from ..data.plan import Plan
 from ..data.ragged import Ragged, scatter
 from ..data.sample import Sample
+from ..data.sizes import MAX_INTERVAL_ROWS, MAX_ROWS
 
 
 class Rows(NamedTuple):
@@ -63,6 +65,7 @@ class Observations:
     @classmethod
     def of(cls, samples: Sequence[Sample]) -> "Observations":
         """One sample, whose groups are these."""
+        _check_size(samples)
         columns = [(s.after, s.times, s.counts, s.failed, s.entered) for s in samples]
         if len(samples) > 1:
             columns = [tuple(map(np.concatenate, zip(*columns, strict=True)))]  # type: ignore[list-item]
@@ -146,6 +149,19 @@ class Totals:
 
     def take(self, samples: Ints | slice) -> "Totals":
         return Totals(self.failures[samples], self.time[samples])
+
+
+def _check_size(samples: Sequence[Sample]) -> None:
+    rows = sum(sample.times.size for sample in samples)
+    if rows <= MAX_INTERVAL_ROWS:
+        return
+    exact = not any(sample._late or (sample.after < sample.times).any() for sample in samples)
+    if rows > (most := MAX_ROWS if exact else MAX_INTERVAL_ROWS):
+        raise DataError(
+            f"The data have {rows:,} rows, and the limit for one analysis is {most:,}"
+            f"{'' if exact else ' with intervals or late entry'}. List units with the same times "
+            "as one row with a count, or analyse a random part of the units."
+        )
 
 
 def _time_in_segments(history: History, at: Times, count: Floats) -> Floats:

@@ -11,7 +11,9 @@ from scipy.special import gammaln, xlogy
 from scipy.stats import binom
 
 from ..data.checks import Floats, Ints
+from ..data.errors import DataError
 from ..data.ragged import Ragged, gather
+from ..data.sizes import MAX_INTERVAL_ROWS, MAX_SIMULATED_TIMES
 from .damage import Damage
 from .observations import Listed, Observations, Rows
 from .scheme import Experiment
@@ -24,6 +26,7 @@ class Sampler:
     """Runs every group of an experiment, once for each point."""
 
     def __init__(self, experiment: Experiment) -> None:
+        _check_size(experiment.watched, MAX_INTERVAL_ROWS, "units with own intervals or late entry")
         self._experiment, self._group = experiment, experiment.spans.owner
         self._watcher = None if experiment.counted.all() else Watcher(experiment)
         self._inspected = experiment.inspected[self._group]
@@ -57,6 +60,8 @@ class Sampler:
 
         sizes = failed * ~self._inspected
         layout = Ragged(sizes.sum(axis=1))
+        times = layout.longest + ends.size + experiment.watched
+        _check_size(times, MAX_SIMULATED_TIMES, "failure times and withdrawals")
         share = (
             rng.random((layout.longest, size)).T
             if steady
@@ -96,6 +101,14 @@ class Sampler:
         first = starts + 1 if damage.family.discrete else np.nextafter(starts, np.inf)
         time = np.fmin(np.fmax(time, first[every]), ends[every])
         return Listed(layout.owner, Rows(self._group[every], time, time, np.ones(time.size)))
+
+
+def _check_size(count: int, most: int, what: str) -> None:
+    if count > most:
+        raise DataError(
+            f"One simulated test would have {count:,} {what}, and the limit is {most:,}. Use fewer "
+            'units or, for an interval, method="profile", which simulates nothing.'
+        )
 
 
 def _by_inversion(rng: np.random.Generator, n: Ints, chance: Floats) -> Ints:

@@ -122,6 +122,11 @@ class Experiment:
         """For each group, the units that are not followed one by one."""
         return self.units * [scheme.watched_as is None for scheme in self.schemes]
 
+    @property
+    def watched(self) -> int:
+        """The other units, of all groups together."""
+        return int((self.units - self.counted).sum())
+
     @cached_property
     def stop_at_failure(self) -> Floats:
         """For each group; infinite where there is no such rule."""

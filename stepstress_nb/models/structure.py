@@ -326,7 +326,7 @@ def named_structure(
     names: Collection[str],
 ) -> Structure:
     """For parameters given by name, among which the slope of an interaction speaks for itself."""
-    pairs = combinations(require_plan(plans[0])._stresses, 2) if relation else ()
+    pairs = combinations(require_plan(plans[0])._stresses, 2) if relation is not None else ()
     if interaction is None:
         interaction = next((pair for pair in pairs if "slope_" + "_".join(pair) in names), None)
     return Structure(family, plans, relation, interaction=interaction, damage=damage)

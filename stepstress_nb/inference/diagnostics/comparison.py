@@ -73,6 +73,7 @@ def compare(
     options: Any = {"relation": relation, "interaction": interaction, "damage": damage}
     # Faults that all families share are errors, not notes.
     shared = Structure("exponential", [each.plan for each in samples], **options)
+    fixed = checks.labelled(fixed)
     known = _known_by_family(shared, names, fixed)
 
     units = sum(each.n for each in samples)
@@ -106,7 +107,6 @@ def compare(
 
 
 def _known_by_family(shared: Structure, names: list[str], fixed: Any) -> dict[str, Any]:
-    fixed = checks.labelled(fixed)
     if not isinstance(fixed, Mapping):
         return dict.fromkeys(names, shared.replace(fixed=fixed).options["fixed"])
     known = {}

@@ -9,6 +9,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...data.checks import Floats
+from ...data.errors import DataError
+from ...data.sizes import MAX_RESAMPLED_VALUES
 from ...models.observations import Observations
 from ...models.scheme import Experiment
 from ...models.structure import Structure
@@ -114,6 +116,12 @@ class Limits:
 
     def _bootstrap(self, methods: Sequence[Method], rng: np.random.Generator) -> None:
         resamples, watch = self.resamples, self.watch
+        if resamples * len(self.targets) > MAX_RESAMPLED_VALUES:
+            raise DataError(
+                f"{resamples:,} resamples of {len(self.targets):,} quantities are more than the "
+                f"{MAX_RESAMPLED_VALUES:,} values that can be kept. Use at most "
+                f"resamples={MAX_RESAMPLED_VALUES // len(self.targets)}, or fewer quantities."
+            )
         own_errors = any(method.resamples_errors for method in methods)
 
         def measure(fitted: Estimates, _: Observations) -> Floats:
