@@ -11,7 +11,7 @@ from scipy.special import gammaincinv, logit
 from ..data import checks
 from ..data.checks import Floats
 from ..data.display import format_number
-from ..data.errors import DataError
+from ..data.errors import DataError, EstimationError
 from ..data.sample import Sample
 from ..models.binding import QuantityLike, bind
 from ..models.observations import Observations
@@ -102,6 +102,11 @@ def demonstrated(
     allowed = gammaincinv(freedom / 2, level)
     log_scale = scale.where_hazard_is(allowed, group, time, count)
     value = scale.value(log_scale)
+    if np.isnan(value) or log_scale == np.inf:
+        beyond = (
+            "At the known values, the lives are beyond the range of numbers. Check their units."
+        )
+        raise EstimationError(" ".join([beyond, *structure.doubts]))
 
     notes = [
         f"From {failures:,} failure{'s' * (failures != 1)} among "
@@ -141,7 +146,10 @@ class LifeScale:
         known += [f"ratio = {format_number(structure.ratio)}"] if structure.ratio else []
         known += [f"the {structure.relation.name} relation"] if structure.relation else []
         words = ", ".join([f"the {structure.family.name} distribution", *known])
-        return [f"Taken as known: {words}. The bound allows for no error in that."]
+        return [
+            f"Taken as known: {words}. The bound allows for no error in that.",
+            *structure.doubts,
+        ]
 
     def value(self, log_scale: float) -> float:
         if log_scale == -np.inf:

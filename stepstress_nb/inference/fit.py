@@ -206,6 +206,8 @@ def _why_no_estimate(likelihood: Likelihood, data: Observations) -> str:
     structure = likelihood.structure
     family, parameters = structure.family, structure.parameters
     lives = parameters.free[: parameters.scales]
+    if structure.doubts and data.failures[0]:
+        return " ".join(["At the fixed values there is no estimate.", *structure.doubts])
     if not parameters.size:
         return "At the fixed values these data are as good as impossible. Check the values' units."
     if not data.failures[0]:

@@ -39,6 +39,7 @@ def fit_notes(estimates: Estimates, tested: Tested) -> list[str]:
         notes.append(f"Taken as known: {values}. The limits allow for no error in that.")
     if not relation:
         return notes
+    notes += structure.doubts
     stresses, unproven = tested.stresses, unproven_slopes(estimates)
     for number, name in enumerate(relation.stress_names):
         values, slope = stresses[number], relation.names[number + 1]

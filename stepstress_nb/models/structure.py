@@ -101,6 +101,11 @@ class Structure:
         return Structure(self.family.name, plans or self.plans, **(self.options | options))
 
     @property
+    def doubts(self) -> list[str]:
+        """Of the known values."""
+        return self.relation.doubts(self.parameters.fixed) if self.relation else []
+
+    @property
     def free(self) -> bool:
         """Whether each condition has a parameter of its own."""
         return not (self.relation or self.ratio)
@@ -157,7 +162,8 @@ class Structure:
             if not is_constant(stress):
                 raise DataError(
                     f"The stress moves within step {number + 1}, so that step has no one life. "
-                    "Give stress= for a constant stress, or plan= for a whole history."
+                    "Give stress= for a constant stress, to the quantity or to Model.at, or plan= "
+                    "for a whole history."
                 )
         return self.at_stresses(stresses)
 

@@ -137,6 +137,7 @@ class Assessment:
         if fixed := structure.parameters.fixed:
             known = ", ".join(f"{name} = {format_number(value)}" for name, value in fixed.items())
             notes.append(f"Taken as known: {known}. The precision allows for no error in that.")
+        notes += structure.doubts
         each_counts = structure.free and len(self.plans) == 1
         if each_counts and self._empty_step_known and self.chance_of_empty_step > _OFTEN:
             notes.append(

@@ -56,3 +56,29 @@ def test_a_series_serves_as_a_mapping():
         return life, ss.compare(glass, ["weibull", "lognormal"], **options)["aic"].tolist()
 
     assert found(pd.Series) == found(dict)
+
+
+@pytest.mark.parametrize(("slope", "doubted"), [(0.7, False), (67, True)])
+def test_an_activation_energy_in_another_unit_is_doubted(slope, doubted):
+    known = {"relation": "arrhenius", "fixed": {"slope": slope, "shape": 2}}
+    hot = groups()[0]
+    said = [
+        " ".join(ss.fit(hot, "weibull", **known).notes),
+        ss.demonstrated(hot, "weibull", B10, **known).note,
+        " ".join(ss.posterior(hot, "weibull", rng=0, **known).notes),
+    ]
+    assert ["kJ/mol" in each for each in said] == [doubted] * 3
+
+
+def test_an_activation_energy_in_kelvins_gives_no_bound():
+    known = {"relation": "arrhenius", "fixed": {"slope": 8120, "shape": 2}}
+    with pytest.raises(ss.EstimationError, match="kelvins"):
+        ss.fit(groups(), "weibull", **known)
+    survived = ss.Sample([], ss.Plan([5], 9, [85, 125], stress_unit="C"), n=10)
+    with pytest.raises(ss.EstimationError, match="kelvins"):
+        ss.demonstrated(survived, "weibull", B10, **known)
+
+
+def test_a_column_in_two_units_is_refused_for_that():
+    with pytest.raises(ss.DataError, match=r"'900 V' on line 3.* is not in 'kV'"):
+        ss.read_samples("Hours,Status,Voltage\n10,F,2 kV\n100,F,900 V\n300,S,900 V")

@@ -45,6 +45,7 @@ def on_model(structure: Structure) -> Iterator[str]:
     if fixed:
         values = ", ".join(f"{name} = {format_number(value)}" for name, value in fixed.items())
         yield f"Taken as known: {values}. The limits allow for no error in that."
+    yield from structure.doubts
 
 
 def on_learning(prior: JointPrior, draws: Draws) -> Iterator[str]:

@@ -129,9 +129,7 @@ class Column:
     @cached_property
     def suffix(self) -> str | None:
         first = next((cell for cell in self.head if not words.is_blank(cell)), "")
-        found = re.search(r"(?<=\d) ?([A-Za-z°℃%]+)$", first[-30:])
-        known = found and (words.unit_size(found[1]) or words.stress_unit(found[1]))
-        return found[1] if found and known and is_number(first[: -len(found[0])]) else None
+        return _unit_after(first)
 
     def _bare(self, cell: str) -> str:
         bare = cell.removesuffix(self.suffix or "").rstrip()
@@ -149,6 +147,11 @@ class Column:
             self.require(
                 skip | ~(self.where(is_number) | ~np.isnan(stored)),
                 f"lacks the unit {self.suffix!r} of the first row. Give plain numbers.",
+            )
+            self.require(
+                skip | ~self.where(lambda cell: _unit_after(cell) not in (None, self.suffix)),
+                f"is not in {self.suffix!r}, as the first row is. Numbers are never converted: "
+                "state the whole column in one unit.",
             )
         typed = self.table.numerals.read(
             cells, lambda at: self.place(rows[np.argmax(which == at)]), **evidence
@@ -175,3 +178,10 @@ class Column:
     def option(self, role: str) -> str:
         """The option that gives this column a role, as it is written in advice."""
         return f"columns={ {self.name: role}!r}"
+
+
+def _unit_after(cell: str) -> str | None:
+    """The unit in a cell such as "85 C"."""
+    found = re.search(r"(?<=\d) ?([A-Za-z°℃%]+)$", cell[-30:])
+    known = found and (words.unit_size(found[1]) or words.stress_unit(found[1]))
+    return found[1] if found and known and is_number(cell[: -len(found[0])]) else None
