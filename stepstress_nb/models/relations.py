@@ -24,6 +24,10 @@ BOLTZMANN = constants.k / constants.e  # eV per K
 _SCALES = {"K": (0.0, 1.0), "C": (-273.15, 1.0), "F": (-459.67, 5 / 9)}
 # In eV. Few chemical bonds are stronger, and an energy in kJ/mol is seldom as small a number.
 _MOST_ENERGY = 10
+NOT_IN_EV = (
+    f"The known activation energy is over {_MOST_ENERGY}, which is too large to be in eV, as it "
+    "must be. Divide one in kJ/mol by 96.485, and one in kelvins (Ea / k) by 11,604.5."
+)
 
 #: The name of a relation, or one for each of several stresses.
 RelationNames = str | Mapping[str, str]
@@ -169,15 +173,14 @@ class LifeStress:
         return each.slope_meaning.replace("stress", name or "stress"), each.slope_unit
 
     def doubts(self, known: Mapping[str, float]) -> list[str]:
-        """Of known activation energies that look as if they were in another unit."""
-        return [
-            f"{name} is in eV, and {show(known[name])} is too large for an activation energy. "
-            "Divide one in kJ/mol by 96.485, and a B = Ea / k in kelvins by 11,604.5."
+        """If a known activation energy looks as if it were in another unit."""
+        energies = [
+            abs(known.get(name, 0))
             for number, name in enumerate(self.names[1 : len(self.each) + 1])
             # Beside an interaction, a slope is that at a stress far from any that was tested.
             if self.each[number].thermal and number not in self.pair
-            if abs(known.get(name, 0)) > _MOST_ENERGY
         ]
+        return [NOT_IN_EV] * (max(energies, default=0) > _MOST_ENERGY)
 
     def absolute(self, stresses: Floats) -> list[Floats]:
         """Each stress, with temperatures in kelvins."""

@@ -20,6 +20,7 @@ from ..models.about import by_label, parameter_words, title_of
 from ..models.binding import QuantityLike
 from ..models.equation import equation
 from ..models.quantities import life_quantile, mean_life
+from ..models.relations import NOT_IN_EV
 from ..planning.assessment import Assessment, sections_of
 from ..planning.demonstration import DemonstrationPlan
 from ..plots.analysis.posterior import posterior as draw_posterior
@@ -110,6 +111,7 @@ def posterior(
 
 def demonstration(report: Report, bounds: Sequence[Interval], samples: Sequence[Sample]) -> None:
     """The first bound leads the report, if nothing has yet."""
+    report.warn(*(NOT_IN_EV for each in bounds if NOT_IN_EV in each.note))
     # The table has a row in FIT.
     answers = [
         Answer(replace(b, note=re.sub(r"^That is \S+ FIT .*?\. ", "", b.note))) for b in bounds

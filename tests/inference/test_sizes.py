@@ -41,3 +41,10 @@ def test_resamples_are_limited_over_all_quantities():
     fit = ss.fit(ss.Sample([20, 60, 70], PLAN, n=5), "exponential")
     with pytest.raises(ss.DataError, match="resamples=500000"):
         fit.band(range(1, 101), method="percentile", resamples=10**6)
+
+
+def test_one_large_group_among_many_is_too_wide_for_the_test_of_fit():
+    times = np.linspace(1, 99, 20_000)
+    groups = [ss.Sample(times, PLAN, n=times.size), *[ss.Sample([50], PLAN, n=1)] * 300]
+    with pytest.raises(ss.DataError, match="20,000 distinct times"):
+        ss.goodness_of_fit(ss.fit(groups, "exponential"), resamples=1)

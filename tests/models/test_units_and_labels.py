@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import stepstress_nb as ss
+from stepstress_nb.cli import main
 from stepstress_nb.cli.messages import with_flags
 
 B10 = ss.life_quantile(0.1, stress=40)
@@ -82,3 +83,11 @@ def test_an_activation_energy_in_kelvins_gives_no_bound():
 def test_a_column_in_two_units_is_refused_for_that():
     with pytest.raises(ss.DataError, match=r"'900 V' on line 3.* is not in 'kV'"):
         ss.read_samples("Hours,Status,Voltage\n10,F,2 kV\n100,F,900 V\n300,S,900 V")
+
+
+def test_the_command_warns_of_an_energy_in_another_unit(tmp_path, capsys):
+    data = tmp_path / "oven.csv"
+    data.write_text("Hours,Status,Temp (C),Qty\n1000,Pass,125,77\n500,Pass,130,40\n")
+    flags = ["--use-stress", "100", "--relation", "arrhenius", "--fixed", "slope=67"]
+    main(["report", str(data), *flags, "-o", str(tmp_path / "oven.html")])
+    assert "Warning: The known activation energy is over 10" in capsys.readouterr().out

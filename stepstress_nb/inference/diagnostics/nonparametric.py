@@ -14,6 +14,7 @@ from ...data.checks import Flags, Floats, Ints
 from ...data.errors import DataError
 from ...data.ragged import Ragged, gather, scatter
 from ...data.sample import Sample
+from ...data.sizes import MAX_ROWS
 from ...models.observations import Observations
 
 _MOST_ROUNDS = 5_000
@@ -121,6 +122,11 @@ def _distinct(row: Ints, time: Floats, rows: int) -> tuple[Ragged, Floats, Ints]
     row, time = row[order], time[order]
     new = np.append(True, (np.diff(row) > 0) | (np.diff(time) > 0)) & (time > 0)
     layout, place = Ragged.of(row[new], rows), np.empty(order.size, dtype=np.intp)
+    if rows * layout.longest > MAX_ROWS:
+        raise DataError(
+            f"The number of groups times the {layout.longest:,} distinct times of the largest is "
+            f"past the limit of {MAX_ROWS:,}. Test the largest groups apart from the others."
+        )
     place[order] = new.cumsum() - layout.first[row]
     return layout, layout.padded(time[new], time.max()), place
 
