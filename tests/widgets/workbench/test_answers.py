@@ -235,3 +235,16 @@ def test_a_panel_of_sliders_takes_the_place_of_its_page_until_the_user_goes_back
     units = int(re.search(r"Test ([\d,]+) units", shown(bench))[1].replace(",", ""))
     assert press(bench, "tool:times").controls["n"].value == units and "Back" in shown(bench)
     assert not press(bench, "page:plan")._beneath.children
+
+
+@pytest.mark.parametrize(
+    ("relation", "remedy"),
+    [
+        (None, "together with a relation."),
+        ("power", "or give values under “Known before the test”."),
+    ],
+)
+def test_with_no_estimate_the_remedy_is_one_that_the_screen_has(relation, remedy):
+    bench = quick_bench(ss.Sample([1, 2], ss.Plan([5], 6, [1, 2]), n=4), relation=relation)
+    assert remedy in shown(bench) and "Between" not in shown(bench)
+    assert bench.result is None and isinstance(bench.error, ss.EstimationError)

@@ -17,6 +17,9 @@ _REMEDIES = {
         r"Choose the mark “\1” for the first, or “\2” for the second"
     ),
     r"with fixed=\{[^}]*\} or a prior in posterior\(\)": "or a range under “Known before the test”",
+    r"(?<=relation=\.\.\.\)), or use posterior\(\) .*\}": "",
+    r"use posterior\(\) with what is known .*\}": "give values under “Known before the test”",
+    r", as in prior=\{.*\}": ", under “Known before the test”",
     r" check_plan simulates the test at its real size\.| See Model\.replace\.": "",
 }
 

@@ -47,7 +47,7 @@ _OTHERS = {
     "data": ("Data (CSV)", "The units with their steps. It opens here with nothing to type."),
     "figures": ("Figures (ZIP)", "The report's pictures, as PNG files."),
     "families": ("Distributions (CSV)", "The ranking by AIC."),
-    "code": ("Script", "For a programmer: a file that writes the same report."),
+    "code": ("Script", "For a programmer: a file that writes the report."),
 }
 
 
