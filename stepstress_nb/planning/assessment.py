@@ -274,7 +274,8 @@ def assess_plan(
     ----------
     guess
         The planning values: a model on the plan to assess, which may have ramps, a period or
-        several stresses, or a fit, whose estimates are then the guess.
+        several stresses, or a fit, whose estimates are then the guess. Of a fit of several groups
+        it takes the first plan alone, so give `profiles` for them all.
     criterion
         A quantity or several. With "D" or "A" the precision is that of the parameters.
     n
