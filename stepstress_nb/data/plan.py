@@ -349,7 +349,7 @@ def _rising(values: ArrayLike, name: str, most: int) -> tuple[float, ...]:
     times = checks.numbers(values, name, positive=True)
     if times.size > most:
         raise DataError(f"There are {times.size:,} {name}, and the limit is {most:,}. Use fewer.")
-    if (back := np.flatnonzero(np.diff(times) <= 0)).size:
+    if (back := np.nonzero(times[1:] <= times[:-1])[0]).size:
         raise DataError(
             f"{name} must rise, but {show(times[back[0] + 1])} follows {show(times[back[0]])}. "
             "Give them in order, each counted from the start of the test."

@@ -110,5 +110,6 @@ def gather(values: Floats, index: Ints) -> Floats:
 
 def scatter(totals: Floats, index: Ints, values: Floats) -> None:
     """Add each value to `totals[row, index[row]]`."""
-    flat = index + np.arange(0, totals.size, totals.shape[1])[:, None]
-    np.add.at(totals.reshape(-1), flat.ravel(), values.ravel())
+    if len(totals) > 1:
+        index = index + np.arange(0, totals.size, totals.shape[1])[:, None]
+    np.add.at(totals.reshape(-1), index.ravel(), values.ravel())

@@ -322,7 +322,9 @@ class Fit(Shown):
 
     @cached_property
     def _tested(self) -> Tested:
-        return Tested(self._structure, self._data, self._estimates.points[0])
+        fits = self._estimates
+        totals = None if fits.structure.family.discrete else fits.likelihood.totals
+        return Tested(fits.structure, self._data, fits.points[0], totals)
 
     @contextmanager
     def _limits(

@@ -8,7 +8,7 @@ from scipy.special import chdtri
 
 from ..data.checks import Floats
 from ..data.history import History
-from ..models.observations import Observations
+from ..models.observations import Observations, Totals
 from ..models.structure import Structure
 from .likelihood.batch_fit import Estimates
 from .likelihood.starts import best_without
@@ -26,9 +26,14 @@ class Tested:
     """Stresses are arrays with a row for each stress, and a column for each that was met."""
 
     def __init__(
-        self, structure: Structure, data: Observations, point: Floats | None = None
+        self,
+        structure: Structure,
+        data: Observations,
+        point: Floats | None = None,
+        totals: Totals | None = None,
     ) -> None:
-        self._structure, self._data, self._point = structure, data, point
+        """`totals` are those of the data, if they are at hand."""
+        self._structure, self._data, self._point, self._totals = structure, data, point, totals
 
     @cached_property
     def reached(self) -> Floats:
@@ -65,9 +70,10 @@ class Tested:
         if not history.flat and history.start.size < _MANY:
             history = history.cut(np.where((history.low != history.high).any(axis=0), _PIECES, 1))
         # A unit that entered late took the damage before that all the same.
-        working = self._data.working
-        data = replace(self._data, working=working._replace(counts=working.counts.clip(0)))
-        totals = data.totals(history)
+        working, totals = self._data.working, self._totals
+        if not totals or history is not self._structure.history or (working.counts < 0).any():
+            data = replace(self._data, working=working._replace(counts=working.counts.clip(0)))
+            totals = data.totals(history)
         return history, totals.failures[0], totals.time[0]
 
     @property

@@ -54,8 +54,10 @@ class Damage:
         matrix, offset = path.design
         self.width, self.size = len(matrix), coefficients.shape[1]
         #: By node, point and segment.
-        self.log_scale = coefficients[:, : self.width] @ matrix[:, :, 0].swapaxes(0, 1) + offset
-        self.rate = np.exp(-self.log_scale)
+        self.log_scale = coefficients[:, : self.width] @ matrix[:, :, 0].swapaxes(0, 1)
+        self.log_scale += offset
+        self.rate = np.negative(self.log_scale)
+        np.exp(self.rate, out=self.rate)  # in place, since a long log's arrays outgrow the cache
         if family.shape_name:
             self.form = np.exp(family.shape_power * coefficients[:, -1:])
         else:

@@ -105,12 +105,15 @@ class Target:
         rounded = np.ceil(values * (1 - 1e-13)) if self.whole else values
         return np.clip(rounded, *self.bounds)
 
-    def link_gradient(self, points: Floats) -> Floats:
-        """By central differences, for the coordinates in `uses`."""
-        steps = _STEP * np.eye(points.shape[1])[self.uses, None]
-        ahead, behind = self.near(points).linked(points + np.array([steps, -steps]))
+    def link_and_gradient(self, points: Floats) -> tuple[Floats, Floats]:
+        """The gradient is by central differences, for the coordinates in `uses`."""
+        steps, count = _STEP * np.eye(points.shape[1])[self.uses, None], self.uses.size
+        moves = np.concatenate([steps, -steps, np.zeros((1, 1, points.shape[1]))])
+        links = self.near(points).linked(points + moves)
+        ahead, behind, here = links[:count], links[count:-1], links[-1]
         with np.errstate(invalid="ignore"):
-            return np.where(ahead == behind, 0.0, ahead - behind).T / (2 * _STEP)
+            gradient = np.where(ahead == behind, 0.0, ahead - behind).T / (2 * _STEP)
+        return self.linked(points) if self.kinked else here, gradient
 
     def stretch(self, link: Floats) -> Floats:
         """The derivative of the value by the link."""

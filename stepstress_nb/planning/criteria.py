@@ -129,7 +129,7 @@ def gradients(model: Model, targets: list[Target]) -> Floats:
                 f"The {target.label} follows from the known values, so it has no variance to plan "
                 "for. Choose another quantity, such as a life quantile, or fix fewer parameters."
             )
-        row[target.uses] = target.link_gradient(point)[0]
+        row[target.uses] = target.link_and_gradient(point)[1][0]
         if not (np.isfinite(target.linked(point)[0]) and np.isfinite(row).all() and row.any()):
             raise DataError(
                 f"At this guess the {target.label} is {target.value(point)[0]:g} whatever the "

@@ -167,19 +167,21 @@ class Limits:
         return fits.invert(information_given_estimate(structure, schemes[0], fits.points))
 
 
-def link_error(target: Target, points: Floats, covariance: Floats) -> Floats:
-    """The standard error of the target's link, by the delta method."""
+@np.errstate(all="ignore")
+def link_and_error(target: Target, points: Floats, covariance: Floats) -> Pair:
+    """The target's link, and its standard error by the delta method."""
     if not target.uses.size:
-        return np.zeros(len(points))
-    slope = target.link_gradient(points)
-    with np.errstate(invalid="ignore"):
-        block = covariance[:, target.uses[:, None], target.uses]
-        error = np.sqrt(np.maximum(np.einsum("bp,bpq,bq->b", slope, block, slope), 0))
-    return np.where(np.isposinf(target.smooth(points)), np.nan, error)
+        return target.linked(points), np.zeros(len(points))
+    link, slope = target.link_and_gradient(points)
+    block = covariance[:, target.uses[:, None], target.uses]
+    error = np.sqrt(np.maximum(np.vecdot(slope, np.vecdot(block, slope[:, None])), 0))
+    return link, np.where(target.unlink(link) == np.inf, np.nan, error)
 
 
+@np.errstate(all="ignore")
 def standard_error(target: Target, points: Floats, covariance: Floats) -> Floats:
-    return target.stretch(target.linked(points)) * link_error(target, points, covariance)
+    link, error = link_and_error(target, points, covariance)
+    return target.stretch(link) * error
 
 
 def normal_deviates(tails: Tails) -> Floats:

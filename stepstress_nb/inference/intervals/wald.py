@@ -7,7 +7,7 @@ import numpy as np
 from ...models.scheme import Experiment
 from ...models.structure import Structure
 from ...models.target import Target
-from .base import Limits, Method, Pair, Tails, link_error, normal_deviates, standard_error
+from .base import Limits, Method, Pair, Tails, link_and_error, normal_deviates
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,10 @@ class Wald(UsesInformation):
 
     def limits(self, shared: Limits, number: int, tails: Tails) -> Pair:
         target, points = shared.targets[number], shared.estimates.points
-        error = standard_error(target, points, shared.covariance(self.expected))
-        low, high = target.smooth(points) + normal_deviates(tails)[:, None] * error
+        link, error = link_and_error(target, points, shared.covariance(self.expected))
+        low, high = target.unlink(link) + normal_deviates(tails)[:, None] * (
+            target.stretch(link) * error
+        )
         return low, high
 
 
@@ -44,8 +46,8 @@ class WaldOnLink(UsesInformation):
 
     def limits(self, shared: Limits, number: int, tails: Tails) -> Pair:
         target, points = shared.targets[number], shared.estimates.points
-        error = link_error(target, points, shared.covariance(self.expected))
-        low, high = target.unlink(target.linked(points) + normal_deviates(tails)[:, None] * error)
+        link, error = link_and_error(target, points, shared.covariance(self.expected))
+        low, high = target.unlink(link + normal_deviates(tails)[:, None] * error)
         return low, high
 
 
@@ -62,7 +64,6 @@ class WaldOnPaper(WaldOnLink):
             return super().limits(shared, number, tails)
         family, logit = fits.structure.family, target.link
         paper = replace(target, link=lambda core: family.z_at(np.logaddexp(0, -logit(core))))
-        error = link_error(paper, fits.points, fits.covariance)
-        z = paper.linked(fits.points) - normal_deviates(tails)[:, None] * error
-        low, high = family.survival_at(z)
+        z, error = link_and_error(paper, fits.points, fits.covariance)
+        low, high = family.survival_at(z - normal_deviates(tails)[:, None] * error)
         return low, high

@@ -124,7 +124,8 @@ class Likelihood:
         keep = len(data) * times * structure.parameters.width * (path.nodes + 1) <= _KEPT
         if keep and (self._kept is None or self._kept[0] is not path):
             self._kept = path, list(_pieces(data, path, count))
-        step = max(1, _PIECE // (times * depth + path.design.matrix.size))
+        # Each pass over a batch also joins its steps, a fixed cost that wants more points at once.
+        step = max(1, 4 * _PIECE // (times * depth + path.design.matrix.size))
         for first in range(0, len(coefficients), step):
             rows = slice(first, first + step)
             whole = len(data) == 1 or step >= len(data)
@@ -196,10 +197,9 @@ def _of_units(damage: Damage, pieces: Iterator[_Piece]) -> Curve:
         gradient += first
         hessian += second
         # The density of a time is that of its standard age, over the life scale.
-        value -= np.vecdot(ages.log_scale[exact], piece.counts[exact])
-        gradient[:, : damage.width] -= totals(
-            piece.counts[exact], piece.places.design.matrix[exact]
-        )
+        failed = piece.counts[exact]
+        value -= np.vecdot(ages.log_scale[exact], failed)
+        gradient[:, : damage.width] -= totals(failed, piece.places.design.matrix[exact])
         if damage.entry is not None:
             ages.weigh_entry(on_entry, weighted)
         if damage.carried is not None:
