@@ -218,3 +218,10 @@ def test_a_bootstrap_reports_its_progress_and_can_be_cancelled(member):
     cancel.set()
     with pytest.raises(CancelledError):
         work("theta1", cancel=cancel, **options)
+
+
+@pytest.mark.parametrize("family", ["weibull", "lognormal", "loglogistic"])
+def test_reliability_long_before_tightly_bunched_failures_has_a_lower_limit_near_one(family):
+    result = ss.fit(ss.Sample([97, 99, 100, 100.5, 102], ss.Plan([])), family)
+    low = result.band([1e-6, 1e-3, 1, 30, 80, 95])["low"].to_numpy()
+    assert (np.diff(low) <= 0).all() and low[3] > 0.9999

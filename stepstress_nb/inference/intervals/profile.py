@@ -172,8 +172,9 @@ class _Search:
         usable = best.settled & (proposed > low) & (proposed < farthest)
         self.distance[rows] = np.where(usable, proposed, np.minimum((low + high) / 2, farthest))
 
-        far = within & (distance - lag > _REACH)
-        on_ridge = ~best.settled & (distance - lag > _RIDGE_REACH)
+        # A log cumulative hazard of -1000 has far to come before any reliability differs from 1.
+        out = np.minimum(distance - lag, side * core) if self.target.survival else distance - lag
+        far, on_ridge = within & (out > _REACH), ~best.settled & (out > _RIDGE_REACH)
         stuck = (self.unsettled[rows] >= _MOST_UNSETTLED) | (high - low < 1e-9 * low)
 
         # Where the profile turns steep, a soft spring would stretch and then snap past the limit.
