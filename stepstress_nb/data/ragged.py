@@ -66,6 +66,11 @@ class Ragged:
         """
         if self.sizes.size == 1 and keys.size == self.size:
             return keys.ravel()[1:].searchsorted(values)
+        if self.sizes.size == 1 and self.size <= 8:  # comparing with each is quicker than halving
+            found = np.zeros(np.broadcast_shapes(values.shape, (len(keys), 1)), dtype=np.intp)
+            for key in keys.T[1:]:
+                found += key[:, None] < values
+            return found
         found, last = self.first[lists] + np.zeros(values.shape, dtype=np.intp), self.last[lists]
         for power in reversed(range((self.longest - 1).bit_length())):
             trial = np.minimum(found + 2**power, last)
