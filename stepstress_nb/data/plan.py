@@ -197,7 +197,27 @@ class Plan(Shown):
         return read_only(self.ends - self.starts)
 
     def replace(self, **changes: Any) -> "Plan":
-        """A copy with some of the arguments changed."""
+        """A copy with some of the arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            Any arguments of `Plan`, by name. Give those that must agree, such as `change_times`
+            and `stresses`, in one call.
+
+        Returns
+        -------
+        Plan
+
+        See Also
+        --------
+        stepstress_nb.Model.replace : Moves a model onto the new plan.
+
+        Examples
+        --------
+        >>> Plan([5], end_time=10).replace(end_time=20) == Plan([5], end_time=20)
+        True
+        """
         return replace(self, **changes)
 
     @property

@@ -162,7 +162,29 @@ class Sample(Shown):
         return spent - self.plan._time_in_steps(self.entered, self.counts) if self._late else spent
 
     def censor_at(self, time: float) -> "Sample":
-        """The sample as it would be had the test ended at `time`."""
+        """The sample as it would be had the test ended at `time` (Type-I censoring).
+
+        Parameters
+        ----------
+        time
+            The new end. With inspections it must be one of them, and it may not lie inside any
+            unit's own interval.
+
+        Returns
+        -------
+        Sample
+            Units that failed later are survivors, and those not yet entered are left out.
+
+        See Also
+        --------
+        for_cause
+
+        Examples
+        --------
+        >>> sample = Sample([2, 5, 7], Plan([5], end_time=10), n=4)
+        >>> sample.censor_at(6).failure_times.tolist()
+        [2.0, 5.0]
+        """
         time = checks.number(time, "The time", positive=True)
         plan = self.plan
         if plan.end_time and time > plan.end_time and not self.failed[-1]:
@@ -192,7 +214,28 @@ class Sample(Shown):
     def for_cause(self, cause: int | str) -> "Sample":
         """The failures from one cause; units lost to other causes count as withdrawn then.
 
-        This treats the causes as independent competing risks, which the data cannot check.
+        This treats the causes as independent competing risks, which the data cannot check. It is
+        refused if a failure has no cause, or one from another cause is known only to an interval.
+
+        Parameters
+        ----------
+        cause
+            One of the names or numbers in `causes`.
+
+        Returns
+        -------
+        Sample
+            With the same units.
+
+        See Also
+        --------
+        censor_at
+
+        Examples
+        --------
+        >>> sample = Sample([2, 5, 7], Plan([], 10), n=4, causes=["open", "short", "open"])
+        >>> sample.for_cause("open").failure_times.tolist()
+        [2.0, 7.0]
         """
         if self.causes is None:
             raise DataError("This sample has no causes. Give causes= when you make or read it.")
@@ -217,7 +260,28 @@ class Sample(Shown):
         return self._with(plan=self.plan.replace(stop_at_failure=None), failed=wanted)
 
     def to_frame(self) -> pd.DataFrame:
-        """The rows, as columns time, failed, count and any of cause, after, entered, serial."""
+        """The rows as a table, in order of time and without the plan.
+
+        Returns
+        -------
+        DataFrame
+            With the columns "time", "failed" and "count", and those of "cause", "after", "entered"
+            and "serial" that the sample has.
+
+        See Also
+        --------
+        to_csv : Saves the rows with the plan.
+
+        Examples
+        --------
+        >>> sample = Sample([2, 5, 7], Plan([5], end_time=10), n=4)
+        >>> sample.to_frame()
+           time  failed  count
+        0   2.0    True      1
+        1   5.0    True      1
+        2   7.0    True      1
+        3  10.0   False      1
+        """
         frame = pd.DataFrame({"time": self.times, "failed": self.failed, "count": self.counts})
         if self.causes:
             frame["cause"] = pd.Series(self.causes, dtype=object)
@@ -232,8 +296,27 @@ class Sample(Shown):
     def to_csv(self, path: str | os.PathLike[str] | IO[str] | None = None) -> str | None:
         """Save the sample with its plan, so that `read_sample` needs no other argument.
 
-        Without `path`, the text is returned. A failed write leaves an existing file as it was.
-        `write_samples` saves several groups as one file.
+        Parameters
+        ----------
+        path
+            A path, or an open text file. A failed write leaves an existing file as it was.
+
+        Returns
+        -------
+        str or None
+            The text, if no `path` is given.
+
+        See Also
+        --------
+        stepstress_nb.read_sample : Opens it.
+        stepstress_nb.write_samples : Saves several groups as one file.
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> sample = ss.Sample([2, 5, 7], ss.Plan([5], end_time=10), n=4)
+        >>> ss.read_sample(sample.to_csv()) == sample
+        True
         """
         return saved.write([self._saved()], path)
 

@@ -121,7 +121,30 @@ class Fit(Shown):
         return (*self._own_notes, *(rivals.disagreement(self._rivals) if ask else ()))
 
     def estimate(self, quantity: QuantityLike) -> float:
-        """The estimate of a parameter, or of a quantity such as ``mean_life(step=1)``."""
+        """The maximum-likelihood estimate of a parameter or a quantity.
+
+        Parameters
+        ----------
+        quantity
+            A parameter's name, or a quantity such as ``life_quantile(0.1, stress=40)``.
+
+        Returns
+        -------
+        float
+            The quantity's value under the fitted `model`.
+
+        See Also
+        --------
+        interval : Its confidence limits.
+        summary : Several quantities in one table.
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> fit = ss.fit(ss.load_dataset("solar_lighting"), "exponential")
+        >>> round(fit.estimate(ss.life_quantile(0.1, step=1)), 2)  # -8.47 log(0.9)
+        0.89
+        """
         return self.model.value(quantity)
 
     def interval(
@@ -143,9 +166,10 @@ class Fit(Shown):
         quantity
             A parameter's name, or a quantity such as ``life_quantile(0.1, stress=293)``.
         method
-            By default "exact" where that exists, and otherwise "profile". In a test stopped at
-            a set failure, "exact" must be asked for by name. With few failures,
-            "calibrated" holds its level better than "profile", and takes longer. The others are
+            By default "exact" where that exists, and otherwise "profile", whose limits are where
+            twice the drop in the profile log-likelihood reaches the square of the normal quantile.
+            In a test stopped at a set failure, "exact" must be asked for by name. With few
+            failures, "calibrated" holds its level better, and takes longer. The others are
             "exact-conservative", "wald", "wald-expected", "wald-log", "wald-z", "percentile",
             "percentile-shortest", "bootstrap-t", and four that cover poorly and are here for
             comparison: "studentized", "studentized-expected", "studentized-shortest" and
@@ -196,16 +220,27 @@ class Fit(Shown):
         progress: Progress = True,
         cancel: Event | None = None,
     ) -> pd.DataFrame:
-        """A row for each quantity, by default the parameters, with its interval and its meaning.
+        """A row for each quantity, with its estimate, its interval and its meaning.
 
-        The options are those of `interval`, and all rows share one set of resamples. Where the
-        method breaks down, the limits are NaN and the column "note" says why.
+        Where the method breaks down, the limits are NaN and the column "note" says why.
+
+        Parameters
+        ----------
+        quantities
+            One or a list, each a parameter's name or a quantity. By default the parameters.
+        method, level, side, resamples, rng, progress, cancel
+            As in `interval`. The rows of a bootstrap share one set of resamples.
 
         Returns
         -------
         DataFrame
             With the columns "estimate", "std_error", "low", "high", "method", "unit", "meaning" and
             "note".
+
+        See Also
+        --------
+        interval : The limits of one quantity.
+        band : Reliability against time.
 
         Examples
         --------
@@ -251,12 +286,24 @@ class Fit(Shown):
     ) -> pd.DataFrame:
         """Reliability at each of `times`, with limits that hold for each time alone.
 
-        `step`, `stress` and `plan` are those of `reliability`, and the rest those of `interval`.
+        Parameters
+        ----------
+        times
+            In the plan's time unit.
+        step, stress, plan
+            The constant stress or the mission, as in `reliability`.
+        method, level, side, resamples, rng
+            As in `interval`. "calibrated" searches anew for each time, and so is slow here.
 
         Returns
         -------
         DataFrame
             A row for each time, with "estimate", "low", "high" and "note".
+
+        See Also
+        --------
+        interval : The limits of one quantity.
+        stepstress_nb.plots.reliability : Draws a band.
 
         Examples
         --------
@@ -282,12 +329,29 @@ class Fit(Shown):
         progress: Progress = True,
         cancel: Event | None = None,
     ) -> pd.DataFrame:
-        """The bootstrap estimates behind `interval` with the same `rng`, a column a quantity.
+        """The estimates from a parametric bootstrap: tests simulated from the fit, and fitted anew.
+
+        With the same `rng`, they are those behind the bootstrap methods of `interval`. A resample
+        with no estimate is redrawn.
+
+        Parameters
+        ----------
+        quantities
+            One or a list, each a parameter's name or a quantity. By default the parameters.
+        resamples, rng
+            How many resamples, and the seed or generator.
+        progress, cancel
+            As in `simulation_study`.
 
         Returns
         -------
         DataFrame
-            A row for each resample.
+            A row for each resample, and a column for each quantity.
+
+        See Also
+        --------
+        interval : Limits from the resamples.
+        stepstress_nb.plots.bootstrap : Draws them.
 
         Examples
         --------

@@ -68,6 +68,23 @@ class Interval(Shown):
         """The same limits on a failure rate, in FIT: failures in 1e9 hours.
 
         The plan's `time_unit` must be one of time, such as "h", "days" or "100 h".
+
+        Returns
+        -------
+        Interval
+            With the `unit` "FIT". Its limits are the rates per hour, times 1e9.
+
+        See Also
+        --------
+        stepstress_nb.failure_rate, stepstress_nb.demonstrated
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> survived = ss.Sample([], ss.Plan([], 1000, time_unit="h"), n=1000)
+        >>> rate = ss.demonstrated(survived, "exponential", ss.failure_rate(1000), level=0.6)
+        >>> round(rate.in_fit().high)  # -log(0.4) failures in 1e6 hours
+        916
         """
         if not (factor := fit_per_rate(self.unit)):
             raise DataError(

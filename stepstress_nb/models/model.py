@@ -125,45 +125,226 @@ class Model(Shown):
             return ((ages.age if damage.carried is None else age) * np.exp(ages.log_scale))[0]
 
     def cumulative_hazard(self, time: ArrayLike) -> Any:
-        """Minus the log of `sf`."""
+        """The cumulative hazard, H(t) = -log S(t).
+
+        Parameters
+        ----------
+        time
+            A number or an array, counted from the start of the plan.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `time`.
+
+        See Also
+        --------
+        sf, hazard
+        """
         return checks.elementwise(time, "time", self._cumulative_hazard)
 
     def sf(self, time: ArrayLike) -> Any:
-        """The chance of outliving `time`."""
+        """The reliability, or survival function: the chance S(t) of outliving `time`.
+
+        Like the other curves, it follows the plan's stresses. For one constant stress, use `at`.
+
+        Parameters
+        ----------
+        time
+            A number or an array, counted from the start of the plan.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `time`.
+
+        See Also
+        --------
+        cdf, hazard, ppf
+
+        Examples
+        --------
+        >>> model = Model("exponential", Plan([5], end_time=10), theta1=10, theta2=5)
+        >>> model.sf([5, 10]).round(3).tolist()  # exp(-5 / 10), exp(-5 / 10 - 5 / 5)
+        [0.607, 0.223]
+        """
         return checks.elementwise(time, "time", lambda t: np.exp(-self._cumulative_hazard(t)))
 
     def cdf(self, time: ArrayLike) -> Any:
-        """The chance of failing at or before `time`."""
+        """The chance of failing at or before `time`, F(t) = 1 - S(t).
+
+        Parameters
+        ----------
+        time
+            A number or an array, counted from the start of the plan.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `time`.
+
+        See Also
+        --------
+        sf
+        ppf : Its inverse.
+
+        Examples
+        --------
+        >>> model = Model("exponential", Plan([5], end_time=10), theta1=10, theta2=5)
+        >>> round(model.cdf(5), 3)
+        0.393
+        """
         return checks.elementwise(time, "time", self._cdf)
 
     def hazard(self, time: ArrayLike) -> Any:
-        """The failure rate of units still working; for geometric lives, the chance per cycle."""
+        """The failure rate of units still working, h(t) = f(t) / S(t).
+
+        For geometric lives it is the chance that a working unit fails in that cycle.
+
+        Parameters
+        ----------
+        time
+            A number or an array, counted from the start of the plan.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `time`.
+
+        See Also
+        --------
+        cumulative_hazard
+        stepstress_nb.failure_rate : The same as a quantity, which a fit gives limits for.
+
+        Examples
+        --------
+        >>> model = Model("exponential", Plan([5], end_time=10), theta1=10, theta2=5)
+        >>> model.hazard([2, 7]).round(3).tolist()
+        [0.1, 0.2]
+        """
         return checks.elementwise(time, "time", self._hazard)
 
     def pdf(self, time: ArrayLike) -> Any:
-        """The density of a continuous life."""
+        """The density of a continuous life, f(t) = h(t) S(t).
+
+        Parameters
+        ----------
+        time
+            A number or an array, counted from the start of the plan.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `time`.
+
+        See Also
+        --------
+        pmf : For geometric lives.
+        """
         if self._structure.family.discrete:
             raise DataError("Geometric lives are whole cycles and have no density. Use pmf.")
         return checks.elementwise(time, "time", lambda t: self._mass(t, t))
 
     def pmf(self, time: ArrayLike) -> Any:
-        """The chance of failing at each cycle."""
+        """The chance that a geometric life ends at each cycle, S(t - 1) - S(t).
+
+        Parameters
+        ----------
+        time
+            A cycle or an array of them, counted from 1. Any other time has the chance 0.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `time`.
+
+        See Also
+        --------
+        pdf : For continuous lives.
+        """
         if not self._structure.family.discrete:
             raise DataError(f"The {self.family} family is continuous and has no pmf. Use pdf.")
         return checks.elementwise(time, "time", lambda t: self._mass(t, t - 1))
 
     def ppf(self, fraction: ArrayLike) -> Any:
-        """The first time by which `fraction` of the units have failed."""
+        """The quantile: the first time by which `fraction` of the units have failed.
+
+        Parameters
+        ----------
+        fraction
+            A number or an array, between 0 and 1. For the B10 life, 0.1.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `fraction`.
+
+        See Also
+        --------
+        cdf : Its inverse.
+
+        Examples
+        --------
+        >>> model = Model("exponential", Plan([5], end_time=10), theta1=10, theta2=5)
+        >>> round(model.ppf(0.5), 2)
+        5.97
+        """
         return checks.elementwise(fraction, "fraction", self._ppf)
 
     def value(self, quantity: QuantityLike) -> float:
-        """A parameter, or a quantity such as ``mean_life(step=1)``."""
+        """The value of a parameter or a quantity under this model.
+
+        Parameters
+        ----------
+        quantity
+            A parameter's name, or a quantity such as ``life_quantile(0.1, stress=40)``.
+
+        Returns
+        -------
+        float
+
+        See Also
+        --------
+        at : The whole distribution at one stress.
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> model = ss.Model("exponential", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+        >>> round(model.value(ss.reliability(5, step=2)), 3)  # exp(-5 / 5)
+        0.368
+        """
         if isinstance(quantity, str) and quantity in self._params:
             return self._params[quantity]
         return float(bind(self._structure, quantity).value(self._point[None])[0])
 
     def simulate(self, n: int, rng: Seed = None) -> Sample:
-        """Run the plan once, on `n` units."""
+        """Simulate one test, with the plan's stresses, inspections and rule for stopping.
+
+        Parameters
+        ----------
+        n
+            The number of units.
+        rng
+            A seed or a numpy Generator. The same seed gives the same sample.
+
+        Returns
+        -------
+        Sample
+            It may have a step with no failure, or no failure at all.
+
+        See Also
+        --------
+        expected_failures
+        stepstress_nb.simulation_study : Simulates and fits many tests.
+
+        Examples
+        --------
+        >>> model = Model("exponential", Plan([5], end_time=10), theta1=10, theta2=5)
+        >>> sample = model.simulate(20, rng=0)
+        >>> sample.n, sample == model.simulate(20, rng=0)
+        (20, True)
+        """
         sampler = Sampler(Experiment([self._scheme(n)]))
         return sampler.draw(self._damage, checks.generator(rng)).sample(self.plan)
 
@@ -179,6 +360,29 @@ class Model(Shown):
         """A copy with other parameters, or on another plan.
 
         Without a relation, the new plan's steps are matched to the old by their stresses.
+
+        Parameters
+        ----------
+        plan
+            The new plan, in the same units. Without a relation it may use only the old stresses.
+        **params
+            The parameters to change, by name.
+
+        Returns
+        -------
+        Model
+
+        See Also
+        --------
+        at : The distribution at one constant stress.
+
+        Examples
+        --------
+        >>> model = Model("exponential", Plan([5], end_time=10), theta1=10, theta2=5)
+        >>> dict(model.replace(theta2=2).params)
+        {'theta1': 10.0, 'theta2': 2.0}
+        >>> round(model.replace(Plan([2], end_time=10)).sf(7), 3)  # exp(-2 / 10 - 5 / 5)
+        0.301
         """
         structure, values = self._structure, dict(self._params)
         plan = self.plan if plan is None else require_plan(plan)
@@ -197,7 +401,29 @@ class Model(Shown):
         return Model._of(structure, structure.parameters.point(values), values)
 
     def at(self, *, step: int | None = None, stress: Stress | None = None) -> "Model":
-        """The distribution at one constant stress, chosen as in `mean_life`."""
+        """The distribution of life at one constant stress.
+
+        Parameters
+        ----------
+        step, stress
+            As in `mean_life`. With neither, the plan's `use_stress`.
+
+        Returns
+        -------
+        Model
+            Of the same family, with one step, no end time and no relation.
+
+        See Also
+        --------
+        value : One quantity at a stress.
+        replace : The distribution under another plan.
+
+        Examples
+        --------
+        >>> model = Model("exponential", Plan([5], end_time=10), theta1=10, theta2=5)
+        >>> round(model.at(step=2).sf(5), 3)  # exp(-5 / 5)
+        0.368
+        """
         structure, asked = self._structure, mean_life(step=step, stress=stress)
         place = place_of(structure, asked.step, asked.stress)
         named = {name: [value] for name, value in by_name(place.stress).items()}

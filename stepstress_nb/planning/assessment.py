@@ -28,7 +28,7 @@ _FEW, _OFTEN = 5, 0.01
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Assessment:
-    """What to expect of a test if the guess is right, as `assess_plan` returns it.
+    """What to expect of a test if the planning values are right, as `assess_plan` returns it.
 
     Attributes
     ----------

@@ -219,7 +219,7 @@ def plan_efficiency(
     within: Within = 2,
     fixed: Known = None,
 ) -> pd.DataFrame:
-    """How good the guess's own plan is if the guess is right, and if it is off.
+    """How good a plan is if its planning values (`guess`) are right, and if they are off.
 
     Efficiency is the least variance that any change times give under a model, over this plan's
     variance under it. At 0.8, the best plan would do as well with 80% of the units.

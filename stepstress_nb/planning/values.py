@@ -29,7 +29,7 @@ def planning_values(
     damage: Any = DEFAULT_DAMAGE,
     **params: float,
 ) -> Model:
-    """The model that has these lives or reliabilities, as the guess for planning a test.
+    """The model that has these lives or reliabilities, as the planning values of a test.
 
     Parameters
     ----------

@@ -56,7 +56,19 @@ class Study:
 
     @property
     def estimates(self) -> pd.DataFrame:
-        """Columns quantity, true, mean, bias, mse, rab (relative absolute bias), no_estimate."""
+        """How near the estimates come to the truth, with a row for each quantity.
+
+        Returns
+        -------
+        DataFrame
+            With "quantity", its "true" value, the "mean" of its estimates, "bias" (mean - true),
+            "mse" (the mean squared error), "rab" (the relative absolute bias, abs(bias / true)),
+            and "no_estimate" (the share of runs that had none).
+
+        See Also
+        --------
+        run_estimates, intervals
+        """
         true, mean = self._true_values, self._values.mean(axis=0)
         with np.errstate(all="ignore"):
             columns = {
@@ -70,11 +82,28 @@ class Study:
 
     @property
     def intervals(self) -> pd.DataFrame:
-        """Coverage and width for each quantity, method and level.
+        """Coverage and width, with a row for each quantity, method and confidence level.
 
-        `coverage_se` is the Monte Carlo error. `unbounded` is the share of infinitely wide
-        intervals, which `mean_width` leaves out and `median_width` counts. `failed` is the share
-        for which the method gave no limits; those count as misses. "calibrated" has no widths.
+        Returns
+        -------
+        DataFrame
+            "coverage" is the share p of the m intervals that hold the true value, and
+            "coverage_se" its Monte Carlo error, sqrt(p (1 - p) / m). "unbounded" is the share of
+            infinitely wide intervals, which "mean_width" leaves out and "median_width" counts.
+            "failed" is the share for which the method gave no limits; those count as misses.
+            The method "calibrated" has no widths.
+
+        See Also
+        --------
+        run_intervals, estimates
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> truth = ss.Model("geometric", ss.Plan([5], end_time=10), theta1=10, theta2=5)
+        >>> study = ss.simulation_study(truth, 20, methods=["wald"], runs=100, rng=0)
+        >>> study.intervals[["quantity", "method", "level"]].to_numpy().tolist()
+        [['theta1', 'wald', 0.95], ['theta2', 'wald', 0.95]]
         """
         low, high, covers = self._outcomes()
         with np.errstate(invalid="ignore"):
@@ -91,12 +120,25 @@ class Study:
 
     @property
     def run_estimates(self) -> pd.DataFrame:
-        """Every run's estimates, a column for each quantity."""
+        """The estimates behind `estimates`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each run that had an estimate, and a column for each quantity.
+        """
         return pd.DataFrame(self._values, columns=pd.Index(self._labels), copy=True)
 
     @property
     def run_intervals(self) -> pd.DataFrame:
-        """Every interval, as columns run, quantity, method, level, low, high, covers."""
+        """The intervals behind `intervals`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each interval, with "run", "quantity", "method", "level", "low", "high" and
+            "covers", which is true if it holds the true value.
+        """
         low, high, covers = self._outcomes()
         runs = pd.DataFrame({"run": range(len(low))})
         return runs.merge(self._keys(), how="cross").assign(

@@ -117,17 +117,81 @@ class Posterior(Shown):
     def estimate(self, quantity: QuantityLike) -> float:
         """The posterior mean, which is the Bayes estimate under squared error.
 
-        It is inf if the mean does not exist, as for most lives under a flat prior when the shape
-        is unknown; use `median` then. It is NaN if it hangs on a tail that the draws do not reach.
+        Parameters
+        ----------
+        quantity
+            A parameter's name, or a quantity such as ``life_quantile(0.1, stress=40)``.
+
+        Returns
+        -------
+        float
+            It is inf if the mean does not exist, as for most lives under a flat prior when the
+            shape is unknown. It is NaN if it hangs on a tail that the draws do not reach.
+
+        See Also
+        --------
+        median : Always exists.
+        risk : The posterior variance.
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> post = ss.posterior(ss.load_dataset("solar_lighting"), "exponential", prior=(1, 10))
+        >>> round(post.estimate("theta1"), 2)  # b / (a - 1), with a = 17 and b = 145.48
+        9.09
         """
         return self._with_moments(quantity).mean()
 
     def risk(self, quantity: QuantityLike) -> float:
-        """The Bayes risk of `estimate`, which is the posterior variance. It may be inf."""
+        """The Bayes risk of `estimate`, which is the posterior variance.
+
+        Parameters
+        ----------
+        quantity
+            A parameter's name, or a quantity such as ``life_quantile(0.1, stress=40)``.
+
+        Returns
+        -------
+        float
+            It may be inf or NaN, as in `estimate`.
+
+        See Also
+        --------
+        estimate, interval
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> post = ss.posterior(ss.load_dataset("solar_lighting"), "exponential", prior=(1, 10))
+        >>> round(post.risk("theta1"), 2)  # 9.09 ** 2 / (a - 2), with a = 17
+        5.51
+        """
         return self._with_moments(quantity).variance()
 
     def median(self, quantity: QuantityLike) -> float:
-        """The posterior median, which always exists."""
+        """The posterior median, which always exists.
+
+        Parameters
+        ----------
+        quantity
+            A parameter's name, or a quantity such as ``life_quantile(0.1, stress=40)``.
+
+        Returns
+        -------
+        float
+
+        See Also
+        --------
+        estimate : The posterior mean.
+        interval : Credible limits.
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> post = ss.posterior(ss.load_dataset("solar_lighting"), "exponential", prior=(1, 10))
+        >>> round(post.median("theta1"), 2)
+        8.73
+        """
         found = self._analysis.marginal(quantity)
         return float(found.target.finish(found.quantile(np.array([0.5])))[0])
 
@@ -155,6 +219,18 @@ class Posterior(Shown):
         Returns
         -------
         Interval
+            It unpacks as ``low, high``, and its `note` says if a limit is rough or extrapolates.
+
+        See Also
+        --------
+        summary : Several quantities in one table.
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> post = ss.posterior(ss.load_dataset("solar_lighting"), "exponential", prior=(1, 10))
+        >>> [round(limit, 1) for limit in post.interval("theta1")]
+        [5.6, 14.7]
         """
         found = self._analysis.marginal(quantity)
         low, high, notes = self._limits(found, method, level, side)
@@ -169,7 +245,14 @@ class Posterior(Shown):
         level: float = 0.95,
         side: str = "both",
     ) -> pd.DataFrame:
-        """A row for each quantity, by default the parameters. The options are those of `interval`.
+        """A row for each quantity, with its estimates, its credible limits and its meaning.
+
+        Parameters
+        ----------
+        quantities
+            One or a list, each a parameter's name or a quantity. By default the parameters.
+        method, level, side
+            As in `interval`.
 
         Returns
         -------
@@ -177,6 +260,18 @@ class Posterior(Shown):
             The "estimate" (the mean), "risk" (the variance), "low", "high", "unit", "meaning" and
             "note". Unless the priors were pairs (a, b), the "median" comes first, and the priors
             are stated beneath.
+
+        See Also
+        --------
+        interval : The limits of one quantity.
+        band : Reliability against time.
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> post = ss.posterior(ss.load_dataset("solar_lighting"), "exponential", prior=(1, 10))
+        >>> post.summary()["estimate"].round(2).tolist()
+        [9.09, 1.21]
         """
         rows, analysis = {}, self._analysis
         for quantity in as_list(quantities, self._structure.names):
@@ -211,12 +306,30 @@ class Posterior(Shown):
     ) -> pd.DataFrame:
         """Reliability at each of `times`, with equal-tailed limits that hold for each time alone.
 
-        `step`, `stress` and `plan` are those of `reliability`, and the rest those of `interval`.
+        Parameters
+        ----------
+        times
+            In the plan's time unit.
+        step, stress, plan
+            The constant stress or the mission, as in `reliability`.
+        level, side
+            As in `interval`.
 
         Returns
         -------
         DataFrame
             By time, the posterior mean as "estimate", and "low" and "high".
+
+        See Also
+        --------
+        stepstress_nb.plots.posterior_band : Draws it.
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> post = ss.posterior(ss.load_dataset("solar_lighting"), "exponential", prior=(1, 10))
+        >>> post.band([1, 5], step=1)["estimate"].round(2).tolist()  # (b / (b + t)) ** a
+        [0.89, 0.56]
         """
         at, rows = checks.numbers(times, "times"), []
         below, above = tails(level, side)
@@ -233,6 +346,22 @@ class Posterior(Shown):
         The likelihood is the ratio of the two, scaled to 1 at its highest among `values`. A prior
         that is flat has no density, and is NaN. Unless the posterior is conjugate the curves are
         smoothed from the draws, and the likelihood is NaN where those are too few.
+
+        Parameters
+        ----------
+        quantity
+            A parameter's name, or a quantity such as ``life_quantile(0.1, stress=40)``.
+        values
+            The values of the quantity at which to take the curves.
+
+        Returns
+        -------
+        DataFrame
+            A row for each value, with "prior", "likelihood" and "posterior".
+
+        See Also
+        --------
+        stepstress_nb.plots.posterior : Draws them.
         """
         found, at = self._analysis.marginal(quantity), checks.numbers(values, "values")
         inside = (at > found.target.bounds[0]) & (at < found.target.bounds[1])
@@ -256,6 +385,18 @@ class Posterior(Shown):
         Returns
         -------
         DataFrame
+            A row for each draw.
+
+        See Also
+        --------
+        median, interval : Use the weighted draws, and so are more precise.
+
+        Examples
+        --------
+        >>> import stepstress_nb as ss
+        >>> post = ss.posterior(ss.load_dataset("solar_lighting"), "exponential", prior=(1, 10))
+        >>> post.draws(size=100).shape
+        (100, 2)
         """
         analysis, size = self._analysis, checks.whole(size, "size", most=MAX_RESAMPLES)
         order = np.argsort(analysis.draws.points[:, 0])
@@ -296,6 +437,10 @@ class Posterior(Shown):
         -------
         Prediction
             The limits `low` and `high`, and the `expected` count.
+
+        See Also
+        --------
+        band : The reliability of one unit.
 
         Examples
         --------

@@ -27,7 +27,7 @@ _COLUMNS = 128
 
 
 def exact_distribution(model: Model, n: int) -> "ExactDistribution":
-    """The exact laws of the failure counts and of the estimated means, in a test of `n` units.
+    """The exact distributions of the failure counts and the estimated means, for `n` units.
 
     All are conditional on A, the event that every step has a failure, without which some
     estimate does not exist. Probabilities are right to 1e-9, with no simulation.
@@ -92,7 +92,7 @@ def exact_distribution(model: Model, n: int) -> "ExactDistribution":
 
 @dataclass(frozen=True, repr=False)
 class ExactDistribution(Shown):
-    """What `exact_distribution` returns. Every law is given A, and steps count from 1.
+    """What `exact_distribution` returns. Every distribution is given A, and steps count from 1.
 
     R1 and R2 are the steps' numbers of failures. A step's *estimate* is its time on test over its
     failures. The methods take a number or an array, and return the same.

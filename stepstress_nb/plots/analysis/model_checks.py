@@ -35,7 +35,7 @@ def probability(
     rng: Seed = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the probability plot at one stress, on paper that makes the fitted law a straight line.
+    """Draw the probability plot at one stress, on paper that makes the fit a straight line.
 
     Each failure is carried to the time at that stress that does the same damage under the fit.
     Points that bend away from the line speak against the family. They move with the line, so

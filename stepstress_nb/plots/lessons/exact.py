@@ -118,7 +118,7 @@ def _estimate_label(law: ExactDistribution, step: int) -> str:
 def exact_tail(
     sample: Sample, family: str, mean: float, *, step: int = 1, ax: Axes | None = None
 ) -> Axes:
-    """Draw the law that a step's estimate would have, and shade its tail above the observed one.
+    """Draw the distribution of a step's estimate, and shade its tail above the observed one.
 
     The tail is P(estimate > observed estimate), given a failure in every step. It grows with the
     supposed mean.

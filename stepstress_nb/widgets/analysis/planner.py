@@ -25,7 +25,7 @@ _KNOWN = "known_"
 
 
 class Planner(Panel):
-    """Move the guesses, the units and the times, and compare your plan with the best one.
+    """Move the planning values, the units and the times, and compare your plan with the best one.
 
     The pictures show the precision and the chance of an empty step against the change time, and
     the table the units that reach a wanted precision. The ``result`` is that of `optimal_plan`;
