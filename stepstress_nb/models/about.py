@@ -3,7 +3,8 @@
 They go through these functions, and so need to know neither a result's insides nor its family.
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -160,6 +161,24 @@ def knowable(family: str, relations: Mapping[str, str]) -> list[Knowable]:
     if shape := FAMILIES[checks.choice(family, "family", FAMILIES)].shape_name:
         found.append(Knowable(shape, f"{family.capitalize()} {shape}", _SHAPES.get(shape, shape)))
     return found
+
+
+def knowable_in(subject: Modelled) -> list[Knowable]:
+    """As `knowable`, for the subject's own family and relations."""
+    structure = subject._structure
+    relation = structure.relation
+    laws = zip(relation.stress_names, relation.each, strict=True) if relation else ()
+    return knowable(structure.family.name, {stress: law.name for stress, law in laws})
+
+
+def in_words(text: str, parameters: Iterable[Knowable]) -> str:
+    """A plain note with each slope by the name that engineers use, such as "activation energy"."""
+    for each in (each for each in parameters if each.sign):
+        spelt = f"{each.name.removeprefix('slope_').replace('_', ' ')} slope"
+        name = "slope" if each.name == "slope" else spelt
+        text = re.sub(rf"\b(of|about) (?={re.escape(name)}\b)", r"\1 the ", text)
+        text = each.words.join(re.split(rf"\b{re.escape(name)}\b", text))
+    return text
 
 
 def constant_rate_family() -> str:

@@ -8,6 +8,7 @@ from html import escape
 
 from ..data.plain import plain
 from ..data.wording import capital, rounded
+from ..models.about import Knowable, in_words
 from ..plots import style
 from ..plots.parts import Drawing
 from .cover import Cover
@@ -83,8 +84,8 @@ class Report:
         Each picture as a PNG file, by a name that suits a file.
     """
 
-    def __init__(self, title: str) -> None:
-        self.title, self.answer = title, ""
+    def __init__(self, title: str, parameters: Sequence[Knowable] = ()) -> None:
+        self.title, self.answer, self._parameters = title, "", parameters
         self.notes: list[str] = []
         self.figures: dict[str, bytes] = {}
         self._under_answer: list[str] = []
@@ -94,7 +95,10 @@ class Report:
 
     @property
     def warnings(self) -> list[str]:
-        return list(map(plain, self.notes))
+        return list(map(self._plain, self.notes))
+
+    def _plain(self, note: str) -> str:
+        return in_words(plain(note), self._parameters)
 
     def html(self, cover: Cover | None = None) -> str:
         """The whole file."""
@@ -159,7 +163,7 @@ class Report:
     def remarks(self, notes: Iterable[str]) -> None:
         """Notes of the core, in plain words and small print."""
         for note in dict.fromkeys(filter(None, notes)):
-            self._add(f'<p class="aside">{escape(rounded(plain(note)))}</p>\n')
+            self._add(f'<p class="aside">{escape(rounded(self._plain(note)))}</p>\n')
 
     def items(self, texts: Iterable[str]) -> None:
         self._add(_list(texts))

@@ -25,7 +25,7 @@ from ..inference.intervals.methods import tails
 from ..inference.life import Where, life_at, use_place, usual_quantities
 from ..inference.progress import Progress, Watch
 from ..inference.results import Interval
-from ..models.about import by_label
+from ..models.about import by_label, knowable_in
 from ..models.binding import Quantities, as_list
 from . import description, extras, sections
 from .cover import Cover
@@ -185,7 +185,8 @@ def build_report(
 
     names = list(dict.fromkeys(str(each.name) for each in samples if each.name))
     named = f": {names[0]}" if len(names) == 1 else " report"
-    report = Report(f"Step-stress test{named}")
+    parameters = knowable_in(subject) if isinstance(subject, Fit | Posterior) else []
+    report = Report(f"Step-stress test{named}", parameters)
     with Watch(len(parts), progress, confidence.cancel) as watch:
         for part in parts:
             part(report)

@@ -84,7 +84,7 @@ def test_a_slope_is_drawn_with_its_prior_and_a_life_with_its_median():
     np.testing.assert_allclose(curves(ax)["Prior"][1], prior["slope"].pdf(slope))
     assert np.trapezoid(density, slope) == pytest.approx(1, abs=0.01)
     assert np.trapezoid(slope * density, slope) == pytest.approx(post.estimate("slope"), abs=0.005)
-    assert ax.get_xlim()[0] < 0 and ax.get_xlabel() == "slope [eV]"
+    assert ax.get_xlim()[0] < 0 and ax.get_xlabel() == "Activation energy [eV]"
     assert_readable(ax.figure)
 
     ax = ss.plots.posterior(post, ss.life_quantile(0.1))

@@ -238,6 +238,10 @@ class TestWords:
         assert "none failed" in stepped.front and "states no life" in stepped.warnings
         assert not python_in(stepped.text + page.text)
 
+    def test_a_warning_calls_a_slope_by_its_engineering_name(self, write):
+        page = write(fitted("weak"), method="wald")
+        assert "interval of the activation energy holds 0" in page.warnings
+
     def test_priors_and_plans_appear_when_used(self, write):
         prior, b10 = {"slope": ss.Between(0.6, 0.8)}, ss.life_quantile(0.1)
         post = ss.posterior(four_steps(), "weibull", relation="arrhenius", prior=prior, rng=0)

@@ -11,8 +11,10 @@ from ...data.display import significant
 from ...data.errors import DataError
 from ...data.plan import Plan
 from ...data.stresses import Stress
+from ...data.wording import capital
 from ...inference.bayes.marginals import Marginal
 from ...inference.bayes.result import Posterior, marginal, require_posterior, usual_place
+from ...models.about import parameter_words
 from ...models.binding import QuantityLike
 from ...models.quantities import life_quantile
 from ...models.target import Target
@@ -121,7 +123,7 @@ def posterior(
         few_ticks(ax.xaxis)
     ax.set_xlim(left, right)
     ax.set_ylim(0, 1.08 * min(np.fmax(tallest, peak), 1.4 * peak))
-    ax.set_xlabel(_axis_label(target, quantity))
+    ax.set_xlabel(_axis_label(post, target, quantity))
     ax.set_ylabel("Density per factor of 10" if log else "Density")
     return style.finish(ax, f"{show(100 * level)}% {method}: {short(low)} to {short(high)}")
 
@@ -209,7 +211,9 @@ def _spans(found: Marginal, interval: tuple[float, float], signed: bool) -> Floa
     return np.array(spans)
 
 
-def _axis_label(target: Target, quantity: QuantityLike) -> str:
+def _axis_label(post: Posterior, target: Target, quantity: QuantityLike) -> str:
+    if isinstance(quantity, str) and (words := parameter_words(post, quantity)) != quantity:
+        return quantity_label(capital(words), target.unit)
     if not isinstance(quantity, str) or not quantity[-1].isdigit() or target.scale == "plain":
         return quantity_label(target.label, target.unit)
     symbol = quantity_label(quantity) if target.scale == "log" else f"$p_{{{quantity[1:]}}}$"

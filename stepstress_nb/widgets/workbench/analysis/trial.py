@@ -15,7 +15,14 @@ from ....data.stresses import Named, by_name
 from ....data.wording import amount, capital, counted, degrees, number
 from ....inference.fit_result import Fit
 from ....inference.results import Interval
-from ....models.about import Knowable, knowable, likely_relations, parameter_words, wording
+from ....models.about import (
+    Knowable,
+    in_words,
+    knowable,
+    likely_relations,
+    parameter_words,
+    wording,
+)
 from ....models.model import Model
 from ....models.quantities import Quantity, life_quantile
 from ....planning.assessment import Assessment
@@ -30,7 +37,7 @@ from . import steps
 from .case import Case, Choice, fraction_of, known_name, named, sign_warnings, stress_typed
 from .state import Analysis, Table, Unanswered
 from .steps import figure
-from .words import in_words, on_screen
+from .words import on_screen
 
 ESTIMATE, DEMONSTRATE = "estimate", "demonstrate"
 _MOST_LOGGED, _FEW_FAIL = 500, 0.1

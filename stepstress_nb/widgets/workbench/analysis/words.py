@@ -1,12 +1,10 @@
 """The library's notes and errors in the screen's own terms: its tables, boxes and labels."""
 
 import re
-from collections.abc import Iterable
 
 from ....data.errors import DataError, EstimationError
 from ....data.plain import plain
 from ....data.wording import capital
-from ....models.about import Knowable
 
 #: Remedies that have a place on the screen, or none there. `plain` words all the rest.
 _REMEDIES = {
@@ -34,13 +32,3 @@ def explained(error: Exception) -> str:
     if isinstance(error, DataError | EstimationError):
         return capital(on_screen(str(error)))
     return f"Something went wrong that should not have: {error} ({type(error).__name__})."
-
-
-def in_words(text: str, parameters: Iterable[Knowable]) -> str:
-    """A plain note with each slope by the name on its box, such as "activation energy"."""
-    for each in (each for each in parameters if each.sign):
-        spelt = f"{each.name.removeprefix('slope_').replace('_', ' ')} slope"
-        name = "slope" if each.name == "slope" else spelt
-        text = re.sub(rf"\b(of|about) (?={re.escape(name)}\b)", r"\1 the ", text)
-        text = each.words.join(re.split(rf"\b{re.escape(name)}\b", text))
-    return text

@@ -7,7 +7,7 @@ from ....data.stresses import by_name
 from ....data.wording import amount, capital
 from ....inference.intervals.methods import METHODS
 from ....inference.notes import NOT_ESTABLISHED
-from ....models.about import Knowable
+from ....models.about import Knowable, in_words
 from ....models.damage import DAMAGE_RULES
 from ....models.families import FAMILIES
 from ....models.relations import RELATIONS
@@ -23,7 +23,7 @@ from ..analysis.case import (
     known_name,
     named,
 )
-from ..analysis.words import in_words, on_screen
+from ..analysis.words import on_screen
 from ..analysis.work import Waiting
 from .markup import Html, joined, tag
 from .parts import Page, button, download, fold, group, hint, prose, row, warnings
