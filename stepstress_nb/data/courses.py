@@ -144,10 +144,11 @@ def stress_words(stresses: Any, units: Any) -> str:
                 getattr(each, side, each) for each in steps for side in ("start", "end")
             ]
             path = [now for j, now in enumerate(ends) if not j or now != ends[j - 1]]
-            if len(path) > 2:  # the first, the farthest from it, and the last
+            arrow = " → "
+            if len(path) > 3:  # the first, the farthest from it, and the last
                 turn = max(path, key=lambda value: abs(value - path[0]))
-                path = [path[0], *[turn] * (turn != path[-1]), path[-1]]
-            text = " → ".join(map(format_number, path))
+                path, arrow = [path[0], *[turn] * (turn != path[-1]), path[-1]], " … "
+            text = arrow.join(map(format_number, path))
         words.append(amount(text, units[name]) if units.get(name) else f"{name} {text}".strip())
     return ", ".join(words)
 

@@ -16,6 +16,7 @@ import stepstress_nb as ss
 from stepstress_nb.plots import fonts, style
 from stepstress_nb.plots.isolation import isolated
 from stepstress_nb.widgets.base import Canvas
+from tests.support.panels import pixels
 
 ODD = {"text.usetex": True, "font.size": 30, "savefig.bbox": "tight", "axes.grid": True}
 
@@ -28,7 +29,7 @@ def curve(ax, label=r"Mean, $\theta_{1}$"):
 def pictures():
     panel = ss.widgets.ModelPanel()
     panel.controls["theta1"].value = 30
-    return panel._canvas.value, style.render(curve, (3, 2))
+    return pixels(panel._canvas.value), style.render(curve, (3, 2))
 
 
 def test_the_users_rcparams_neither_leak_in_nor_change():

@@ -69,6 +69,6 @@ def test_two_ramps_give_life_on_a_daily_duty_cycle(tmp_path):
     assert low < b10(HEATED.params) < high
     plain = sum(histories.loglik(each, "weibull", "arrhenius", result.params) for each in samples)
     assert f"at its maximum is {plain:.2f}" in page.text
-    assert "85 → 145 °C; 100 → 170 °C" in page.front and "∫ du / η(u)" in page.text
+    assert "85 → 105 → 145 °C; 100 → 170 °C" in page.front and "∫ du / η(u)" in page.text
     assert "left out" not in page.text and not python_in(page.text)
     assert len(page.files("image/png")) == 6

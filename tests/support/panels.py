@@ -2,6 +2,7 @@
 
 import io
 import sys
+import zlib
 
 import ipywidgets as w
 import numpy as np
@@ -66,8 +67,13 @@ def _ends(control):
     raise AssertionError(f"Give ends= or skip= for {control!r}")
 
 
+def pixels(png):
+    """A digest of them. The fast compressor does not always give one picture the same bytes."""
+    return png and zlib.crc32(Image.open(io.BytesIO(png)).tobytes())
+
+
 def _looks(panel):
-    return bytes(panel._canvas.value) if panel._canvas else panel._text
+    return pixels(bytes(panel._canvas.value)) if panel._canvas else panel._text
 
 
 def _pyplot_figures():
