@@ -99,7 +99,8 @@ def printed_token(log, address):
 
 def test_wheel_holds_the_package_its_tables_and_the_notebooks_and_nothing_else(wheel):
     names = zipfile.ZipFile(wheel).namelist()
-    sources = [path for kind in ("py", "csv") for path in ROOT.glob(f"stepstress_nb/**/*.{kind}")]
+    kinds = "py", "csv", "js", "css", "json"
+    sources = [path for kind in kinds for path in ROOT.glob(f"stepstress_nb/**/*.{kind}")]
     assert any(path.suffix == ".csv" for path in sources) and NOTEBOOKS
     assert {name for name in names if ".dist-info/" not in name} == {
         "stepstress_nb/py.typed",
