@@ -79,6 +79,8 @@ class Ragged:
 
     def _by_list(self, values: Floats, work: Callable[[Floats], Floats]) -> Floats:
         # One long sum would lose a list of small numbers behind a list of large ones.
+        if self.sizes.size == 1:
+            return work(values)
         if self.size == self.sizes.size * self.longest:
             return work(values.reshape(*values.shape[:-1], -1, self.longest)).reshape(values.shape)
         found = np.empty(values.shape)

@@ -167,7 +167,8 @@ def prepare(sample: Samples, family: str, **options: Any) -> tuple[tuple[Sample,
 def check_samples(structure: Structure, samples: tuple[Sample, ...]) -> None:
     if structure.family.discrete:
         for each in samples:
-            require_whole([*each.times, *each.after, *each.entered], "a unit's time")
+            for times in each.times, each.after, each.entered:
+                require_whole(times, "a unit's time")
     relation, history = structure.relation, structure.history
     rows = [each.reaches_zero for each in relation.each] if relation else []
     if not (any(rows) and (history.low[rows] == 0).any()):

@@ -454,7 +454,9 @@ class Fit(Shown):
             for number, (target, each) in enumerate(zip(targets, chosen, strict=True)):
                 Watch(cancel=cancel).advance(0)
                 plain = self._interval(limits, number, each, level, side)
-                said = [plain.note, notes.extrapolation(fits.structure, self._tested, target)]
+                said = [plain.note]
+                if target.stresses is not None:
+                    said.append(notes.extrapolation(fits.structure, self._tested, target))
                 default = method is None and each.name == "profile"
                 if default and failures_behind(fits, target) < _VERY_FEW:
                     said.append(notes.FEW_FAILURES)

@@ -114,9 +114,9 @@ class Observations:
 
     def totals(self, history: History) -> "Totals":
         """A failure in an interval is shared out evenly over it, and is on test until its end."""
-        exact, found, working = self.kinds
-        parts = (np.hstack(each) for each in zip(exact, found, working, strict=True))
-        group, _, time, count = parts
+        exact, found = self.exact, self.found
+        columns = zip(*((rows.group, rows.time, rows.counts) for rows in self.kinds), strict=True)
+        group, time, count = (np.concatenate(each, axis=1) for each in columns)
         at, failures = history.find(group, time), np.zeros((len(self), history.start.size))
         scatter(failures, at.segment[:, : exact.time.shape[1]], exact.counts)
         if found.time.size:

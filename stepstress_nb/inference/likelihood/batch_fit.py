@@ -68,6 +68,8 @@ class Estimates:
     def invert(self, information: Floats) -> Floats:
         """A coordinate on its bound gets variance 0, and information that is not positive, NaN."""
         loose = ~self.on_bound
+        if loose.all():
+            return positive_inverse(information)
         pairs = loose[:, :, None] & loose[:, None, :]
         return pairs * positive_inverse(np.where(pairs, information, np.eye(self.structure.size)))
 
