@@ -85,11 +85,9 @@ def snap(found: Floats, marks: list[float], share: float) -> Floats:
     if known.size > 8:
         nearest = ((known[1:] + known[:-1]) / 2).searchsorted(found)
         return np.where(np.abs(found - known[nearest]) <= slack[nearest], known[nearest], found)
-    # Several times faster for a few marks.
-    near = (found >= (known - slack)[:, None]) & (found <= (known + slack)[:, None])
-    if (rows := np.flatnonzero(near.any(axis=0) & (found != known[:, None]).all(axis=0))).size:
-        gaps = np.where(near[:, rows], np.abs(found[rows] - known[:, None]), np.inf)
-        found[rows] = known[gaps.argmin(axis=0)]
+    exact = np.isin(found, known)
+    for mark, room in zip(known, slack, strict=True):  # several times faster for a few marks
+        found[(found >= mark - room) & (found <= mark + room) & ~exact] = mark
     return found
 
 
