@@ -15,10 +15,11 @@ from ..models.scheme import Experiment
 from ..models.structure import DEFAULT_DAMAGE, Structure, require_whole
 from .bayes.distributions import prior_advice
 from .fit_result import Fit
+from .identifiability import confounded, parameter_redundancy, unidentified
 from .likelihood.batch_fit import condition_totals, estimate
 from .likelihood.loglik import Likelihood
 from .results import HypothesisTest
-from .tested import Tested, confounded, unidentified
+from .tested import Tested
 
 Samples = Sample | Iterable[Sample]
 
@@ -228,7 +229,8 @@ def _why_no_estimate(likelihood: Likelihood, data: Observations) -> str:
             f"There is no failure {where}, so the life there has no estimate. Tie the steps "
             f"together with a relation (relation=...), or use {bayes}."
         )
-    if why := confounded(structure, Tested(structure, data).reached):
+    reached = Tested(structure, data).reached
+    if why := confounded(structure, reached) or parameter_redundancy(likelihood):
         return why
     simpler = 'try a family with no shape, such as "exponential", ' * bool(family.shape_name)
     return (

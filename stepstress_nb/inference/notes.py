@@ -7,10 +7,11 @@ import numpy as np
 from ..data.display import format_number, with_unit
 from ..models.structure import Structure
 from ..models.target import Target
+from .identifiability import nearly_confounded
 from .intervals.base import Method, Tails
 from .intervals.exact import Exact
 from .likelihood.batch_fit import Estimates
-from .tested import Tested, nearly_confounded, unproven_slopes
+from .tested import Tested, unproven_slopes
 
 DEGENERATE = "The interval is degenerate"
 NOT_ESTABLISHED = "The acceleration is not established."

@@ -13,8 +13,8 @@ from ..data.errors import DataError
 from ..data.plan import Plan, require_plan
 from ..data.sizes import MAX_UNITS
 from ..inference.fit_result import Fit
+from ..inference.identifiability import confounded
 from ..inference.likelihood.batch_fit import BOUND
-from ..inference.tested import confounded
 from ..models.model import Model, require_model
 from ..models.scheme import Scheme
 from ..models.structure import Structure

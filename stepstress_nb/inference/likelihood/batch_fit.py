@@ -12,10 +12,13 @@ from ...models.scheme import Experiment
 from ...models.structure import Structure
 from .loglik import Likelihood
 from .newton import Maximum, maximise, positive_inverse
+from .rank import jacobian_rank
 from .starts import by_condition, first_guess, judge, try_other_slopes
 
 #: The coordinate of a geometric mean of one cycle, the only estimate that can lie on a bound.
 BOUND = -np.log(CERTAIN_RATE)
+# On a flat ridge, the condition number of the Hessian is a hundred times this or more.
+_ILL_CONDITIONED = 1e6
 
 
 @dataclass(frozen=True)
@@ -100,12 +103,18 @@ def estimate(
     )
     if near is None:
         try_other_slopes(likelihood, likelihood, start, sparse & possible, climb)
-    if not structure.history.flat:  # the error of quadrature can put a slight bend in a ridge
-        climb.found[:] &= positive_inverse(-climb.hessian).trace(axis1=1, axis2=2) < 1e6
+    if (rows := np.flatnonzero(climb.found & _ill_conditioned(climb.hessian))).size:
+        climb.found[rows] = jacobian_rank(likelihood.take(rows)) == structure.size
     if structure.family.discrete and structure.ratio and structure.size:
         certain = climb.settled & ~climb.found & (climb.points[:, 0] < -np.log(15))
         climb.points[certain], climb.found[certain] = BOUND, True
     return Estimates(experiment, likelihood, climb.points, climb.found, sparse, climb)
+
+
+def _ill_conditioned(hessians: Floats) -> Flags:
+    """Whether the least curvature could be no more than the error of rounding or quadrature."""
+    inverse = positive_inverse(-hessians)
+    return np.einsum("bii,bjj->b", -hessians, inverse) > _ILL_CONDITIONED
 
 
 def off_bound(structure: Structure, points: Floats) -> Floats:

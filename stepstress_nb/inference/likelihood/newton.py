@@ -10,6 +10,8 @@ from .loglik import Curve
 
 # Coordinates are logarithms, so this curvature is a standard error of a factor exp(10,000).
 _FLAT = 1e-8
+# A looser tolerance than this asks only for a starting value, and not for proof of a maximum.
+_ROUGH = 1e-2
 
 
 class Objective(Protocol):
@@ -40,6 +42,10 @@ def maximise(
 
     Curvature of the wrong sign is reversed, so every step points uphill. A step is cut to a
     radius that grows while steps succeed, and is taken only if it loses no height.
+
+    Beside a curved flat ridge the steps shrink too, but so does the curvature along it. So the
+    Hessian H must also be close to that of the iteration before: trace(H^-1 H_before) must be
+    within 1/2 of the dimension.
     """
     size, dimension = start.shape
     result = Maximum(
@@ -54,13 +60,17 @@ def maximise(
     going = _finite(here)
     if not going.all():  # such rows ride along with no slope until they are dropped
         here = _choose(going, here, Curve(*map(np.zeros_like, here)))
+    before = np.zeros_like(here.hessian)
     for count in range(most_steps + 1):
         if path is not None:
             path.append(points)
-        step, proper = _direction(here)
+        inverse, proper = _inverse_curvature(here)
+        step = np.vecdot(inverse, here.gradient[:, None])
         length = np.abs(step).max(axis=1, initial=0)
         gain = np.vecdot(here.gradient, step)
         near = (length < tolerance) & (gain < tolerance)
+        if tolerance < _ROUGH and near.any():
+            near &= ~proper | (np.abs(np.einsum("bij,bij->b", inverse, before) + dimension) < 0.5)
         settled = near | ((gain < 1e-11) & (length > 1e-2))
         done = going & (settled | (radius < 1e-10)) if count < most_steps else going
         if done.any():
@@ -87,12 +97,12 @@ def maximise(
         if not better.all():
             radius = np.where(better, radius, taken / 4)
             trial, there = np.where(better[:, None], trial, points), _choose(better, there, here)
-        points, here = trial, there
+        points, here, before = trial, there, here.hessian
     return result
 
 
-def _direction(here: Curve) -> tuple[Floats, Flags]:
-    """The step, and whether the curvature is that of a proper maximum."""
+def _inverse_curvature(here: Curve) -> tuple[Floats, Flags]:
+    """Made positive definite, and whether the curvature is that of a proper maximum."""
     inverse = positive_inverse(-here.hessian)
     proper = inverse.trace(axis1=1, axis2=2) < 1 / _FLAT
     if not proper.all():
@@ -100,7 +110,7 @@ def _direction(here: Curve) -> tuple[Floats, Flags]:
         size = np.abs(curvature)
         size = np.maximum(size, 1e-15 * size.max(axis=1, keepdims=True) + 1e-30)
         inverse[~proper] = axes / size[:, None, :] @ axes.transpose(0, 2, 1)
-    return np.vecdot(inverse, here.gradient[:, None]), proper
+    return inverse, proper
 
 
 def positive_inverse(matrices: Floats) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...data.checks import Flags, Floats, Ints
+from ...models.observations import Rows, Totals
 from ...models.structure import Structure
 from .loglik import Curve, Likelihood
 from .newton import Maximum, Objective, maximise
@@ -14,6 +15,8 @@ _FEW_FAILURES = 25
 # Moves along each slope coefficient, where 1 is a factor of e^2 in life across the test.
 _MOVES = np.array([-6, -3, -1.5, -0.7, 0, 0.7, 1.5, 3, 6])
 _MOST_SLOPES = 6
+# Log-likelihoods this close are equal, and points this far apart are different.
+_TIE, _DISTINCT = 1e-6, 1e-2
 
 
 def by_condition(structure: Structure, by_segment: Floats) -> Floats:
@@ -22,16 +25,36 @@ def by_condition(structure: Structure, by_segment: Floats) -> Floats:
 
 
 def judge(likelihood: Likelihood) -> tuple[Flags, Flags]:
-    """Whether there are enough failures for an estimate, and whether so few that a second peak
-    is possible. That takes a shape, and a stress that changes while units are under it."""
+    """Whether there are enough failures for an estimate, and whether a second local maximum is
+    likely enough to search for."""
     structure, failures = likelihood.structure, likelihood.totals.failures
     parameters, total = structure.parameters, failures.sum(axis=1)
     possible = (total > 0) | (parameters.size == 0)
     if structure.free:
         unknown = [name not in parameters.fixed for name in parameters.scale_names]
         possible &= (by_condition(structure, failures)[:, unknown] > 0).all(axis=1)
-    changing = structure.history.groups.longest > 1 and bool(structure.family.shape_name)
-    return possible, (total < _FEW_FAILURES) & changing
+    data = likelihood.data
+    if isinstance(data, Totals) or structure.history.groups.longest == 1:
+        return possible, np.zeros_like(possible)
+    # Many failures at a few inspections have the likelihood of a few failures, raised to a power.
+    distinct = (data.exact.counts > 0).sum(axis=1) + (data.found.counts > 0).sum(axis=1)
+    sparse = (total < _FEW_FAILURES) | (distinct <= parameters.size + 1)
+    if not structure.family.shape_name and sparse.any():
+        sparse &= _spans_a_change(structure, data.found) & bool(structure.relation)
+    return possible, sparse
+
+
+def _spans_a_change(structure: Structure, found: Rows) -> Flags:
+    """Whether the stress changed within the interval of any interval-censored failure.
+
+    If not, an exponential log-likelihood is concave in the coefficients. With no relation it is
+    always concave in the rates.
+    """
+    history = structure.history
+    end = history.find(found.group, found.time)
+    ramped = (history.low[:, end.segment] != history.high[:, end.segment]).any(axis=0)
+    spans = ramped | (found.time - found.after > end.since * (1 + 1e-9))
+    return np.asarray((spans & (found.counts > 0)).any(axis=1))
 
 
 def first_guess(likelihood: Likelihood) -> Floats:
@@ -109,6 +132,8 @@ def try_other_slopes(
 ) -> Ints:
     """Look for other peaks. Put what is higher in `best`, and return those rows.
 
+    Where a different point is just as high, the maximum is not unique, and does not count as found.
+
     At fixed slopes the ages are an ordinary censored sample, whose likelihood has one peak. So
     find that peak on a grid of slopes about `centre`, and climb freely from the grid's own peaks.
     """
@@ -134,7 +159,9 @@ def try_other_slopes(
     other = maximise(objective.take(sample), (base + inner.points @ moves)[peaks])
     order = np.lexsort((-other.value, sample))
     highest = order[np.unique(sample[order], return_index=True)[1]]
-    highest = highest[other.value[highest] > best.value[sample[highest]] + 1e-6]
+    highest = highest[other.value[highest] > best.value[sample[highest]] + _TIE]
     for ours, theirs in zip(best, other, strict=True):
         ours[sample[highest]] = theirs[highest]
+    apart = np.abs(other.points - best.points[sample]).max(axis=1) > _DISTINCT
+    best.found[sample[apart & other.settled & (other.value > best.value[sample] - _TIE)]] = False
     return sample[highest]
