@@ -29,6 +29,7 @@ from .inference.bayes.fleet import Prediction
 from .inference.bayes.pairs import prior_from_mean
 from .inference.bayes.posterior import posterior
 from .inference.bayes.result import Posterior
+from .inference.confidence_bound import confidence_bound
 from .inference.demonstration import demonstrated
 from .inference.diagnostics.comparison import compare
 from .inference.diagnostics.goodness import goodness_of_fit
@@ -112,6 +113,7 @@ __all__ = [
     "check_answer",
     "check_plan",
     "compare",
+    "confidence_bound",
     "convert_time",
     "demonstrated",
     "demonstration_plan",

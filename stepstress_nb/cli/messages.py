@@ -45,6 +45,7 @@ _PHRASES: dict[str, Any] = {
     r", or list those units with failed=False": ", or list those units in the file",
     r"failed= with every unit": "list every unit with its status",
     r", or ask for step=": "",
+    r"by for_cause\(\)": "with --only-cause",
     r" when you make or read it": " to name their column",
     r"(?<=\.)\. ": " ",
     r"^(level|ratio|resamples|n|rng) (?=must|is)": r"\1= ",

@@ -7,6 +7,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from ..data.causes import one_cause
 from ..data.courses import with_plan
 from ..data.errors import WARNING, DataError
 from ..data.files.options import Options
@@ -19,12 +20,12 @@ from ..data.plan import Plan
 from ..data.sample import Sample
 from ..data.stresses import Ramp
 from ..data.typed import named_numbers
+from ..data.wording import rounded
 from ..inference.confidence import Confidence
-from ..inference.findings import usual_bounds
-from ..inference.fit import fit
-from ..inference.fit_result import Fit
+from ..inference.default_family import default_family
+from ..inference.findings import usual_answers
 from ..inference.intervals.methods import METHODS
-from ..inference.life import usual_quantities
+from ..inference.no_estimate import fit_if_possible
 from ..models.damage import DAMAGE_RULES
 from ..models.families import FAMILIES
 from ..models.relations import RELATIONS
@@ -37,6 +38,7 @@ _SCHEDULE = ("change_times", "end_time", "stop_at_failure", "inspection_times", 
 #: Each option of the reader has a flag of its name, but `columns` has --column, once for each.
 _READING = tuple(field.name for field in fields(Options) if field.name != "columns")
 _PLAN_TABLE = ("stress", "duration", "end", "sheet")
+_FEW_FAILURES = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -100,7 +102,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as cp1250")
 
     add = parser.add_argument_group("the analysis").add_argument
-    _choice(add, "--family", FAMILIES, None, "default: weibull, or with no failure exponential")
+    usual_family = "default: weibull, or exponential for a qualification test with under 5 failures"
+    _choice(add, "--family", FAMILIES, None, usual_family)
     add(
         "--relation",
         action="append",
@@ -114,16 +117,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--ratio", type=_number, help="instead, a known ratio of each step's parameter to the last")
     add("--only-cause", metavar="CAUSE", help="fit this cause; the others count as withdrawals")
     add("--reliability-at", nargs="+", default=[], help="also state reliability then", **time)
-    add("--failure-rate-at", nargs="+", default=[], help="also state the failure rate then", **time)
+    add(
+        "--failure-rate-at",
+        nargs="+",
+        default=[],
+        help="also state the failure rate then; on a mission or duty cycle, its average until then",
+        **time,
+    )
     add("--mission", type=_path, metavar="FILE", help="state life under this table of steps")
     add("--duty-cycle", type=_path, metavar="FILE", help="the same, for steps that repeat")
     usual = (
-        "default: exact where it exists, else profile, and calibrated for the main answer if "
-        "failures are few. The studentized ones cover poorly, as does bootstrap-t with few failures"
+        "default: for the main answer chi-square, exact, calibrated or profile, whichever suits "
+        "the data. The studentized ones cover poorly, as does bootstrap-t with few failures"
     )
     _choice(add, "--method", METHODS, None, usual)
     add("--level", type=_number, default=0.95, help="default: 0.95")
-    _choice(add, "--side", ["both", "lower", "upper"], "both", "default: both")
+    usual = "default: both, with the one-sided bound beneath, or that alone if it is chi-square"
+    _choice(add, "--side", ["both", "lower", "upper"], None, usual)
     add("--resamples", type=int, default=1000, metavar="N", help="default: 1000")
     add("--seed", type=_seed, default=0, metavar="N", help="default: 0")
 
@@ -144,34 +154,33 @@ def run(options: argparse.Namespace) -> None:
             samples += _samples(path, options)
         except DataError as error:
             raise DataError(f"{path.name!r}: {error}") if options.files[1:] else error from None
+    if options.only_cause is not None:
+        samples = list(one_cause(samples, options.only_cause))
     asked = {"times": options.reliability_at, "rate_times": options.failure_rate_at}
-    subject: Fit | list[Sample] = samples
-    contents: dict[str, Any]
-    if any(each.failed.any() for each in samples):
-        subject = fit(samples, options.family or "weibull", **model)
-        contents = {"quantities": usual_quantities(subject, **where, **asked), **where}
-    else:
-        shaped = {"shape": "weibull", "sigma": "lognormal"}
-        family = next((shaped[n] for n in model["fixed"] or () if n in shaped), "exponential")
-        family = options.family or family
-        contents = {
-            "include": usual_bounds(samples, family, options.level, where, **asked, **model)
-        }
+    family = options.family or default_family(samples, model["fixed"] or ())
+    subject = fit_if_possible(samples, family, **model)
+    quantities = usual_answers(subject, where, **asked)
 
     # matplotlib is slow to load, and neither --help nor a refusal should wait for it.
     from ..report.cover import Cover
     from ..report.description import in_brief
-    from ..report.writer import build_report
+    from ..report.writer import AUTOMATIC, build_report
 
     title = options.title or _title(samples, options.files)
     cover = Cover(title, **_given(options, ("product", "test_number", "author", "date", "logo")))
-    limits = options.method, options.level, options.side, options.resamples, options.seed
-    report = build_report(subject, Confidence(*limits), **contents)
+    side = options.side or AUTOMATIC
+    confidence = Confidence(options.method, options.level, side, options.resamples, options.seed)
+    report = build_report(subject, confidence, quantities=quantities, **where)
+    if not options.family and sum(each.failures.sum() for each in samples) < _FEW_FAILURES:
+        report.warn(
+            f"No family was chosen, so the {family} family was used. So few failures cannot "
+            "choose one, and another may give a very different answer. Choose it with --family."
+        )
     replace_file(output, report.html(cover))
     said = dict.fromkeys(str(note) for sample in samples for note in sample.notes)
     notes = [plain(with_flags(note)) for note in said if not note.startswith(WARNING)]
-    lead = dict.fromkeys([in_brief(samples), report.answer])
-    warnings = [f"Warning: {plain(with_flags(warning))}" for warning in report.notes]
+    lead = dict.fromkeys([in_brief(samples), report.answer, *report.further])
+    warnings = [f"Warning: {rounded(plain(with_flags(warning)))}" for warning in report.notes]
     encoding = sys.stdout.encoding or "utf-8"
     for line in (*notes, *lead, *warnings, f"Wrote {output}"):
         print(one_line(line).encode(encoding, "replace").decode(encoding))
@@ -243,8 +252,7 @@ def _samples(path: Path, options: argparse.Namespace) -> list[Sample]:
     samples = reading.run(path, plan)
     if reading.saved and given:
         samples = [_relabelled(sample, given) for sample in samples]
-    cause = options.only_cause
-    return samples if cause is None else [sample.for_cause(cause) for sample in samples]
+    return samples
 
 
 def _relabelled(sample: Sample, given: dict[str, Any]) -> Sample:

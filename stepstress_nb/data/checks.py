@@ -98,6 +98,12 @@ def generator(rng: Seed) -> np.random.Generator:
         ) from None
 
 
+def seed(rng: Seed) -> int:
+    """A whole number that can be stated, and that gives the same result again."""
+    drawn = generator(rng)
+    return int(rng) if isinstance(rng, int | np.integer) else int(drawn.integers(2**32))
+
+
 def labelled(value: Any) -> Any:
     """A Series indexed by names, such as a row of a table, as a dict. Anything else as it is."""
     named = isinstance(value, pd.Series) and all(isinstance(key, str) for key in value.index)

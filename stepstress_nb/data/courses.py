@@ -116,22 +116,6 @@ def with_plan(sample: Sample, plan: Plan) -> Sample:
     return sample._with(plan=plan)
 
 
-def one_cause(samples: Sequence[Sample], cause: str) -> tuple[Sample, ...]:
-    """`Sample.for_cause` for several groups, some of which may have lost no unit to the cause."""
-
-    def alone(sample: Sample) -> Sample:
-        if not sample.failed.any():
-            return sample
-        named = [each for each, f in zip(sample.causes or (), sample.failed, strict=False) if f]
-        clear = named and None not in named and not (sample.after < sample.times).any()
-        if not clear or cause in map(str, named):
-            return sample.for_cause(cause)
-        plan = sample.plan.replace(stop_at_failure=None)
-        return sample._with(plan=plan, failed=np.zeros_like(sample.failed))
-
-    return tuple(map(alone, samples))
-
-
 def stress_words(stresses: Any, units: Any) -> str:
     """A plan's stresses in brief, such as "85 °C, 60 %" or "85 → 145 °C"."""
     words, units = [], by_name(units)

@@ -22,6 +22,8 @@ _WORDS = {
     "read_sample": "the reader",
     "read_samples": "the reader of several groups",
     "chance_of_no_estimate": "the chance of no estimate",
+    "for_cause": "choosing it as the only cause",
+    "confidence_bound": "a confidence bound",
     "min_failures": "the fewest failures allowed",
     "stop_at_failure": "the failure to stop at",
     "fixed": "a known value",

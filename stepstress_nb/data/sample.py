@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from . import checks, columns
+from .causes import counting_only
 from .checks import Flags, Floats, Ints, show
 from .columns import Cause
 from .display import Parts, Shown
@@ -225,7 +226,7 @@ class Sample(Shown):
         Returns
         -------
         Sample
-            With the same units.
+            With the same units, and a note that names the cause.
 
         See Also
         --------
@@ -256,8 +257,7 @@ class Sample(Shown):
                 "With inspections it is not known when the other causes removed their units, so "
                 "one cause cannot be fitted alone. Fit all causes together."
             )
-        # The rule to stop counted failures of every cause, so it does not describe these alone.
-        return self._with(plan=self.plan.replace(stop_at_failure=None), failed=wanted)
+        return counting_only(self, cause, wanted)
 
     def to_frame(self) -> pd.DataFrame:
         """The rows as a table, in order of time and without the plan.

@@ -1,6 +1,6 @@
 """What a test with few or no failures demonstrates, when only the life scale is unknown."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,7 +20,10 @@ from ..models.relations import Interaction, RelationNames
 from ..models.structure import DEFAULT_DAMAGE, Structure
 from ..models.target import Target
 from .fit import Samples, known_for_demonstration, prepare
-from .results import Interval, fit_per_rate
+from .notes import pooled_causes
+from .results import Interval, fit_per_rate, with_warnings
+
+CHI_SQUARE = "chi-square"
 
 # The search for a log life scale stays where its exponential is a float.
 _FARTHEST = 700.0
@@ -74,6 +77,7 @@ def demonstrated(
 
     See Also
     --------
+    confidence_bound : Gives this bound where it applies, and another where more is unknown.
     demonstration_plan : The units or the time that would demonstrate a goal.
     fit : Estimates the slopes and the shape too, given enough failures.
     posterior : Allows for doubt about them.
@@ -90,7 +94,24 @@ def demonstrated(
     """
     options: Any = {"interaction": interaction, "fixed": fixed, "damage": damage}
     samples, structure = prepare(sample, family, relation=relation, ratio=ratio, **options)
-    scale, level = LifeScale(structure, quantity), checks.probability(level, "level")
+    bound = chi_square_bound(samples, structure, quantity, checks.probability(level, "level"))
+    return with_warnings(bound, pooled_causes(structure, samples))
+
+
+def only_the_scale_is_unknown(structure: Structure, quantity: QuantityLike) -> bool:
+    """Whether `chi_square_bound` applies to this model and this quantity."""
+    try:
+        LifeScale(structure, quantity)
+    except DataError:
+        return False
+    return True
+
+
+def chi_square_bound(
+    samples: Sequence[Sample], structure: Structure, quantity: QuantityLike, level: float
+) -> Interval:
+    """The bound of `demonstrated`, with the notes on the bound itself."""
+    scale = LifeScale(structure, quantity)
     data = Observations.of(samples)
     data = data.in_cycles() if structure.family.discrete else data
     failures, coarse = int(data.failures[0]), bool(data.found.counts.any())
@@ -117,10 +138,13 @@ def demonstrated(
         notes.append("A unit found failed counts only until it was last seen working.")
     if not np.isfinite(log_scale):
         notes.append("The units were seen working for too little time to set any bound.")
-    bound = scale.bound(value, level, "chi-square")
+    bound = scale.bound(value, level, CHI_SQUARE)
     if scale.side == "upper" and (fit := fit_per_rate(bound.unit)) and np.isfinite(value):
         notes.insert(0, f"That is {format_number(value * fit)} FIT (failures in 1e9 hours).")
-    return replace(bound, note=" ".join([*notes, *scale.assumptions]))
+    known, *doubts = scale.assumptions
+    plan = quantity.plan if isinstance(quantity, Quantity) else None
+    bound = replace(bound, note=" ".join([*notes, known]), _plan=plan)
+    return with_warnings(bound, [*doubts, scale.target.caution])
 
 
 class LifeScale:

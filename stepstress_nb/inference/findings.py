@@ -1,34 +1,33 @@
 """What a report or a screen states about an analysis: its answers, and what they rest on."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ..data.causes import failures_by_cause
 from ..data.checks import show
-from ..data.courses import readings
-from ..data.errors import DataError
+from ..data.errors import EstimationError
+from ..data.plan import Plan
 from ..data.sample import Sample
 from ..models.about import Modelled, wording
 from ..models.binding import QuantityLike
-from ..models.quantities import Quantity, failure_rate, life_quantile, mean_life, reliability
+from ..models.quantities import Quantity, life_quantile, mean_life, reliability
 from ..models.structure import DEFAULT_DAMAGE, is_constant
 from .bayes.result import Posterior
+from .bound_warnings import about_the_model, ordered
+from .bounds import bound_of, likelihood_method, named_with_cause, safe_side, uses_chi_square
 from .confidence import Confidence
-from .demonstration import demonstrated
-from .fit import prepare
-from .fit_result import Fit, headline_method
-from .life import Where
-from .notes import DEGENERATE
-from .results import HypothesisTest, Interval, fit_per_rate
-
-# Each resample simulates and fits every unit again, along every segment of stress.
-_MOST_UNITS_TESTED, _MOST_LIVES_TESTED = 20_000, 50
-_MOST_SEGMENTS_TESTED, _MOST_SEGMENTS_CALIBRATED = 20_000, 5000
-# A resample runs on a thinned log, of at most this many segments.
-_THINNED = 2000
+from .confidence_bound import full_bound
+from .fit_result import Fit
+from .life import Where, rate_in_service, use_place, usual_quantities
+from .no_estimate import NoEstimate, Subject
+from .notes import DEGENERATE, KNOWN
+from .results import Interval, details_of, fit_per_rate
+from .unbounded import says_nothing, why_unbounded
 
 
 class Answer(NamedTuple):
@@ -41,11 +40,22 @@ class Answer(NamedTuple):
     credible: bool = False
 
     @property
-    def warning(self) -> str:
-        """The note, less the size of the Monte Carlo error, which is a detail."""
-        return re.sub(
-            r"From \d+ resamples, the Monte Carlo .*? limit\.", "", self.limits.note
-        ).strip()
+    def warnings(self) -> list[str]:
+        """The note, less what is only a detail, such as the size of the Monte Carlo error."""
+        if (own := self.limits._warnings) is not None:
+            return list(own)
+        said = re.sub(r"From \d+ resamples, the Monte Carlo .*? limit\.", "", self.limits.note)
+        return [said.strip()] if said.strip() else []
+
+    @property
+    def details(self) -> str:
+        """Of a bound, the rest of its note."""
+        return details_of(self.limits)
+
+    @property
+    def mission(self) -> Plan | None:
+        """The stresses in use that a bound is for, if they vary."""
+        return self.limits._plan
 
     @property
     def broken(self) -> bool:
@@ -55,7 +65,7 @@ class Answer(NamedTuple):
     def in_fit(self) -> "Answer | None":
         """A failure rate in FIT, or None for anything else."""
         factor = fit_per_rate(self.limits.unit)
-        if not factor or factor == 1 or not self.limits.quantity.startswith("failure rate"):
+        if not factor or factor == 1 or "failure rate" not in self.limits.quantity:
             return None
         meaning = "failures in 10⁹ hours"
         return Answer(self.limits.in_fit(), self.estimate * factor, meaning, self.credible)
@@ -65,31 +75,6 @@ def main_quantity(quantities: Sequence[QuantityLike]) -> QuantityLike:
     """The first B10 life among them, or else the first."""
     lives = [each for each in quantities if getattr(each, "kind", "") == "life_quantile"]
     return next((each for each in lives if getattr(each, "argument", 0) == 0.1), quantities[0])
-
-
-def for_headline(result: Fit, quantity: QuantityLike, confidence: Confidence) -> Confidence:
-    """With no method chosen, a decision gets calibrated limits where failures are few.
-
-    They give way to profile ones if the resamples are too few for the level, or would take hours.
-    """
-    if confidence.method:
-        return confidence
-    method = headline_method(result, quantity)
-    if method != "calibrated":
-        return confidence._replace(method=method)
-    mission = isinstance(quantity, Quantity) and quantity.plan and readings(quantity.plan)
-    long = max(_resampled_segments(result), mission or 0) > _MOST_SEGMENTS_CALIBRATED
-    confidence = confidence._replace(method="profile")
-    experiment = result._estimates.experiment
-    large = experiment.watched + experiment.spans.size > _MOST_UNITS_TESTED
-    if long or large or result._structure.size > _MOST_LIVES_TESTED:
-        return confidence
-    calibrated = confidence._replace(method="calibrated")
-    try:
-        calibrated.check(result)
-    except DataError:
-        return confidence
-    return calibrated
 
 
 def answers(
@@ -113,85 +98,114 @@ def answers(
     ]
 
 
+def bound_answer(subject: Subject, quantity: QuantityLike, confidence: Confidence) -> Answer:
+    """The bound of `confidence_bound`, with the estimate if there is one."""
+    estimate = subject.estimate(quantity) if isinstance(subject, Fit) else np.nan
+    found = bound_of(subject, quantity, confidence)
+    found = replace(found, method="known") if found.note.startswith(KNOWN) else found
+    return Answer(found, estimate, wording(subject, quantity).meaning)
+
+
 def life_answers(
     result: Fit | Posterior, quantities: Sequence[QuantityLike], confidence: Confidence
 ) -> tuple[Answer, list[Answer]]:
-    """The main answer, by `for_headline`, and all of them in order.
+    """The main answer, and all of them in order.
 
-    Beside lower bounds on life, a failure rate gets the bound that goes with them: an upper one.
+    On the safe side, the main answer is that of `confidence_bound`, and so is every other that
+    the chi-square bound gives. Beside lower bounds on life, a failure rate gets an upper one.
     """
     main, groups = main_quantity(quantities), dict[Confidence, list[QuantityLike]]()
+    safe = confidence.side == safe_side(result, main)
+    found: dict[QuantityLike, Answer] = {}
     for each in dict.fromkeys(quantities):
         own = confidence
-        if each == main and isinstance(result, Fit):
-            own = for_headline(result, each, confidence)
-        elif each != main and getattr(each, "kind", "") == "failure_rate" and own.side == "lower":
-            own = confidence._replace(side="upper")
+        if safe and isinstance(each, Quantity):
+            own = confidence._replace(side=safe_side(result, each))
+        if isinstance(result, Fit) and (each == main or _by_chi_square(result, each, own)):
+            own = own.serving(result, each)
+            if safe:
+                with suppress(EstimationError):  # `answers` keeps the estimate, and says why
+                    found[each] = bound_answer(result, each, own)
+                    continue
+            elif each == main:
+                own = own._replace(method=own.method or likelihood_method(result, each, own))
         groups.setdefault(own, []).append(each)
-    found: dict[QuantityLike, Answer] = {}
     for own, some in groups.items():
-        found |= zip(some, answers(result, some, own), strict=True)
+        for each, answer in zip(some, answers(result, some, own), strict=True):
+            name = named_with_cause(answer.limits.quantity, result)
+            found[each] = answer._replace(limits=replace(answer.limits, quantity=name))
     return found[main], [found[each] for each in dict.fromkeys(quantities)]
 
 
-def fit_test(result: Fit, confidence: Confidence) -> HypothesisTest:
-    """`goodness_of_fit`, unless the test is so large that it would hold everything else up."""
-    why = None
-    if sum(each.n for each in result.samples) > _MOST_UNITS_TESTED:
-        why = (
-            f"over {_MOST_UNITS_TESTED:,} units it takes long, and detects gaps too small to matter"
-        )
-    elif (
-        _resampled_segments(result) > _MOST_SEGMENTS_TESTED
-        or result._structure.size > _MOST_LIVES_TESTED
-    ):
-        why = "so many steps of stress or parameters, it would take very long"
-    if why:
-        raise DataError(f"With {why}. Judge by the plots.")
-    return confidence.test(result)
+def _by_chi_square(result: Fit, quantity: QuantityLike, confidence: Confidence) -> bool:
+    return not confidence.method and uses_chi_square(result, quantity)
 
 
-def _resampled_segments(result: Fit) -> int:
-    return int(np.minimum(result._structure.history.groups.sizes, _THINNED).sum())
+def beside_the_answer(
+    result: Fit, quantity: QuantityLike, main: Answer, confidence: Confidence
+) -> tuple[Answer | None, list[str]]:
+    """The bound on the safe side if `main` is not that, and the warnings for them both."""
+    own, bound = confidence.serving(result, quantity), main
+    said = ordered(main.warnings, about_the_model(result, quantity, own))
+    if main.limits.side == safe_side(result, quantity):
+        other = None
+    else:
+        try:
+            bound = other = bound_answer(result, quantity, own)
+        except EstimationError:
+            return None, said
+    if says_nothing(result, quantity, bound.limits):
+        return None, [str(why_unbounded(result, quantity, bound.limits)), *said]
+    return None if bound.broken or bound.limits.method == "known" else other, said
 
 
-def usual_bounds(
-    samples: Sequence[Sample],
-    family: str,
-    level: float,
-    where: Where,
-    *,
-    times: Iterable[float] = (),
-    rate_times: Iterable[float] = (),
-    **options: Any,
-) -> list[Interval]:
-    """What a test with few or no failures demonstrates: B10, the mean life and the failure rate.
+def usual_side(result: Fit, quantity: QuantityLike, method: str | None) -> str:
+    """Both sides, unless the answer is the chi-square bound, which has only the safe one."""
+    return (
+        safe_side(result, quantity) if not method and uses_chi_square(result, quantity) else "both"
+    )
 
-    The `options` are those of `demonstrated`. It gives nothing if more than the life scale is
-    unknown. With no `where`, life is at the stress in use if that can be reached.
+
+def bounds_only(
+    subject: Subject, quantities: Sequence[QuantityLike], confidence: Confidence
+) -> dict[QuantityLike, Interval]:
+    """`confidence_bound` for the first quantity, and then any bounds that the others have."""
+    first, *others = dict.fromkeys(quantities)
+    found = {first: full_bound(subject, first, confidence)}
+    for each in others:
+        if not says_nothing(subject, each, bound := bound_of(subject, each, confidence)):
+            found[each] = bound
+    return found
+
+
+def usual_answers(
+    subject: Subject, where: Where, *, times: Iterable[float] = (), rate_times: Iterable[float] = ()
+) -> list[Quantity]:
+    """What a report states unless it is told otherwise.
+
+    The chi-square bound goes with a failure rate. With no estimate, any other bound takes a
+    search of its own, and so only B10 and what was asked for get one.
     """
-    structure = prepare(samples, family, **options)[1]
-    if structure.size > 1:
-        return []
-    if not where and not (structure.relation and structure.use_stress is not None):
-        tested = structure.stresses or ()
-        where = {"stress": tested[0]} if tested and tested.count(tested[0]) == 1 else {"step": 1}
-        if tested and not is_constant(tested[0]):
-            return []
-    end = max(float(each.times[-1]) for each in samples)
-    wanted = [life_quantile(0.1, **where), mean_life(**where)]
+    where = use_place(subject, **where) if isinstance(subject, Fit) else _place(subject, where)
+    b10, rate_times = life_quantile(0.1, **where), list(rate_times)
+    if chi_square := uses_chi_square(subject, b10):
+        rate_times = rate_times or [max(float(each.times[-1]) for each in subject.samples)]
+    if isinstance(subject, Fit):
+        return usual_quantities(subject, **where, times=times, rate_times=rate_times)
+    wanted = [b10, mean_life(**where)] if chi_square else [b10]
     wanted += [reliability(time, **where) for time in times]
-    wanted += [failure_rate(time, **where) for time in list(rate_times) or [end]]
-    return [demonstrated(samples, family, each, level=level, **options) for each in wanted]
+    return wanted + [rate_in_service(time, where) for time in rate_times]
 
 
-def failures_by_cause(samples: Sequence[Sample]) -> Counter[str]:
-    tally: Counter[str] = Counter()
-    for each in samples:
-        for cause, failed, count in zip(each.causes or (), each.failed, each.counts, strict=False):
-            if failed:
-                tally["not recorded" if cause is None else str(cause)] += int(count)
-    return tally
+def _place(subject: NoEstimate, where: Where) -> Where:
+    """As given; else the stress in use, if that can be reached; else the first that was tested."""
+    structure = subject._structure
+    use, tested = structure.use_stress, structure.stresses or ()
+    if where or (use is not None and (structure.relation or tested.count(use) == 1)):
+        return where
+    if tested and not is_constant(tested[0]):
+        raise EstimationError("Give the plan a use_stress, at which to state the life.")
+    return {"stress": tested[0]} if tested and tested.count(tested[0]) == 1 else {"step": 1}
 
 
 def assumptions(subject: Modelled, samples: Sequence[Sample]) -> list[str]:

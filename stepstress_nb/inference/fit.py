@@ -76,7 +76,7 @@ def fit(
 
     See Also
     --------
-    compare, goodness_of_fit, posterior
+    confidence_bound, compare, goodness_of_fit, posterior
 
     Examples
     --------
@@ -237,7 +237,8 @@ def _why_no_estimate(likelihood: Likelihood, data: Observations) -> str:
         f"The {family.name} likelihood has no maximum for these data: it keeps rising, or stays "
         "level, as a parameter goes to 0 or infinity. This happens when the failures are too "
         "few, all at one time or inspection, or all at the highest or the lowest stress. "
-        f"Add failures at other times and stresses, {simpler}or use {_bayes(structure, lives)}."
+        "A bound on the safe side may still exist, and confidence_bound() gives it. Otherwise "
+        f"add failures at other times and stresses, {simpler}or use {_bayes(structure, lives)}."
     )
 
 

@@ -28,18 +28,20 @@ from ..models.structure import Structure
 from ..models.target import Target
 from . import notes
 from .diagnostics import rivals
+from .diagnostics.groups import group_differences
+from .diagnostics.relation import RelationCheck
 from .intervals import methods
 from .intervals.base import Limits, Method, Tails, standard_error
 from .intervals.bootstrap import require_enough
-from .intervals.methods import METHODS, failures_behind
+from .intervals.methods import METHODS
 from .likelihood.batch_fit import Estimates, condition_totals, has_closed_form
+from .likelihood.failures import VERY_FEW, failures_behind
 from .progress import Progress, Watch
 from .results import Interval, Table, describe_limits
 from .tested import Tested
 
-# Below these numbers of failures, a profile bound can miss twice as often as it says, and a third
-# more often. docs/few-failures.md has the table.
-_VERY_FEW, _FEW = 30, 100
+# With more stresses, the test of the relation is too slow to go with every summary.
+_MOST_LIVES_UNASKED = 50
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -114,11 +116,13 @@ class Fit(Shown):
     def notes(self) -> tuple[str, ...]:
         """What to keep in mind about every number from this fit.
 
-        It warns if the acceleration is not established and, given a `use_stress`, if families or
-        damage rules that fit as well put B10 there more than a factor of three apart.
+        It warns if causes of failure are pooled under a relation, if the acceleration is not
+        established, if the data reject the relation, and if groups under the same stresses
+        differ. Given a `use_stress`, it also warns if families or damage rules that fit as well
+        put B10 there more than a factor of three apart.
         """
-        ask = rivals.worth_asking(self._estimates, self._data)
-        return (*self._own_notes, *(rivals.disagreement(self._rivals) if ask else ()))
+        ask = self._structure.use_stress is not None and self._worth_refitting
+        return (*self._checked_notes, *(rivals.disagreement(self._rivals) if ask else ()))
 
     def estimate(self, quantity: QuantityLike) -> float:
         """The maximum-likelihood estimate of a parameter or a quantity.
@@ -192,6 +196,7 @@ class Fit(Shown):
         See Also
         --------
         summary : Several quantities in one table.
+        stepstress_nb.confidence_bound : Chooses the method for a bound that a decision rests on.
 
         Examples
         --------
@@ -378,7 +383,28 @@ class Fit(Shown):
     @cached_property
     def _own_notes(self) -> list[str]:
         """Those that need no other model, and so are quick enough to go with every interval."""
-        return notes.fit_notes(self._estimates, self._tested)
+        found = notes.model_notes(self._structure, self.samples)
+        return found + notes.fit_notes(self._estimates, self._tested)
+
+    @cached_property
+    def _checked_notes(self) -> list[str]:
+        """The same, with those from tests of the relation and of the groups."""
+        few_lives = self._worth_refitting and self._structure.conditions <= _MOST_LIVES_UNASKED
+        rejected = self._relation_check.warnings if few_lives else []
+        return [*self._own_notes, *rejected, *group_differences(self.samples)]
+
+    @property
+    def _worth_refitting(self) -> bool:
+        return rivals.worth_asking(self._estimates, self._data)
+
+    @cached_property
+    def _relation_check(self) -> RelationCheck:
+        return RelationCheck(self.samples, self._estimates)
+
+    @cached_property
+    def _remembered(self) -> dict[object, object]:
+        """Bounds and their warnings, which a screen and its downloads all ask for."""
+        return {}
 
     @cached_property
     def _rivals(self) -> list[Estimates]:
@@ -388,7 +414,7 @@ class Fit(Shown):
     def _tested(self) -> Tested:
         fits = self._estimates
         totals = None if fits.structure.family.discrete else fits.likelihood.totals
-        return Tested(fits.structure, self._data, fits.points[0], totals)
+        return Tested(fits.structure, self._data, totals)
 
     @contextmanager
     def _limits(
@@ -454,11 +480,12 @@ class Fit(Shown):
             for number, (target, each) in enumerate(zip(targets, chosen, strict=True)):
                 Watch(cancel=cancel).advance(0)
                 plain = self._interval(limits, number, each, level, side)
-                said = [plain.note]
+                said, value = [plain.note], float(target.value(fits.points)[0])
+                said += notes.past_the_estimate((plain.low, plain.high), value, each.name)
                 if target.stresses is not None:
                     said.append(notes.extrapolation(fits.structure, self._tested, target))
                 default = method is None and each.name == "profile"
-                if default and failures_behind(fits, target) < _VERY_FEW:
+                if default and failures_behind(fits, target) < VERY_FEW:
                     said.append(notes.FEW_FAILURES)
                 note = " ".join(filter(None, [*said, self._about(target)]))
                 found.append(replace(plain, note=note))
@@ -485,14 +512,6 @@ class Fit(Shown):
 def _index(*names: str) -> pd.Index:
     """pandas takes as long to make an index of text as a small fit takes for a Newton step."""
     return pd.Index(names)
-
-
-def headline_method(result: Fit, quantity: QuantityLike) -> str:
-    """The method for a bound that a decision rests on: exact, else calibrated if that matters."""
-    fits, target = result._estimates, bind(result._structure, quantity)
-    if not METHODS["exact"].obstacle(fits.structure, fits.experiment, target):
-        return "exact"
-    return "calibrated" if failures_behind(fits, target) < _FEW else "profile"
 
 
 def rival_estimates(result: Fit, quantity: QuantityLike) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Life at one constant stress or on a mission: where to ask about it, and the usual questions."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -29,7 +30,7 @@ Where = dict[str, Any]
 
 
 class StressAxis(NamedTuple):
-    """One of a fit's stresses, and the range in which it was tested."""
+    """One of a fit's stresses, and the range in which units failed."""
 
     name: str
     unit: str | None
@@ -183,9 +184,22 @@ def usual_quantities(
         mean_life(**where),
         *(life_quantile(fraction, **where) for fraction in fractions),
         *(reliability(time, **where) for time in times),
-        *(failure_rate(time, **where) for time in rate_times),
+        *(rate_in_service(time, where) for time in rate_times),
         *([] if plan else _acceleration(result, where)),
     ]
+
+
+def rate_in_service(time: float, where: Where) -> Quantity:
+    """The failure rate at this age or, where the stress varies, its average up to then.
+
+    The rate at one moment could be that of the mildest stress. A duty cycle counts whole cycles.
+    """
+    if not (plan := where.get("plan")):
+        return failure_rate(time, **where)
+    time = failure_rate(time).argument
+    if plan.period:
+        time = plan.period * max(math.ceil(time / plan.period - 1e-9), 1)
+    return failure_rate(plan=plan._until(time))
 
 
 def _acceleration(result: Fit, where: Where) -> list[Quantity]:

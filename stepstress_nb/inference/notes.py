@@ -4,7 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..data.causes import named_causes
 from ..data.display import format_number, with_unit
+from ..data.sample import Sample
+from ..models.about import knowable, sign_warnings
 from ..models.structure import Structure
 from ..models.target import Target
 from .identifiability import nearly_confounded
@@ -20,15 +23,19 @@ FEW_FAILURES = (
     'Use method="calibrated" for one that holds.'
 )
 KNOWN = "Known, not estimated."
+TAKEN_AS_KNOWN = "Taken as known"
+CAUSES_POOLED = "Several causes of failure are pooled under one relation"
+_MOST_NAMED = 4
 SELDOM_ESTIMATED = (
     "Resamples from this fit so seldom have an estimate that the bootstrap would mislead. "
     'Use method="profile", or a model with fewer parameters.'
 )
 
 
-def fit_notes(estimates: Estimates, tested: Tested) -> list[str]:
-    structure, point, notes = estimates.structure, estimates.points[0], []
-    family, relation, fixed = structure.family, structure.relation, structure.parameters.fixed
+def model_notes(structure: Structure, samples: Sequence[Sample]) -> list[str]:
+    """Those that hold with or without an estimate."""
+    family, fixed, notes = structure.family, structure.parameters.fixed, []
+    notes += pooled_causes(structure, samples)
     if not family.scale_family:
         unit = f" ({structure.time_unit})" if structure.time_unit else ""
         notes.append(
@@ -37,24 +44,47 @@ def fit_notes(estimates: Estimates, tested: Tested) -> list[str]:
         )
     if fixed:
         values = ", ".join(f"{name} = {format_number(value)}" for name, value in fixed.items())
-        notes.append(f"Taken as known: {values}. The limits allow for no error in that.")
-    if not relation:
-        return notes
-    notes += structure.doubts
-    stresses, unproven = tested.stresses, unproven_slopes(estimates)
+        notes.append(f"{TAKEN_AS_KNOWN}: {values}. The limits allow for no error in that.")
+    return [*notes, *structure.doubts, *_wrong_signs(structure)]
+
+
+def _wrong_signs(structure: Structure) -> list[str]:
+    """Beside an interaction, a slope's own sign says nothing."""
+    relation, fixed = structure.relation, structure.parameters.fixed
+    if not (relation and fixed) or relation.pair:
+        return []
+    laws = {name: law.name for name, law in zip(relation.stress_names, relation.each, strict=True)}
+    known = knowable(structure.family.name, laws)
+    return sign_warnings({each: fixed[each.name] for each in known if each.name in fixed})
+
+
+def pooled_causes(structure: Structure, samples: Sequence[Sample]) -> list[str]:
+    if not structure.relation or len(causes := named_causes(samples)) < 2:
+        return []
+    listed = ", ".join(map(repr, causes[:_MOST_NAMED]))
+    if len(causes) > _MOST_NAMED:
+        listed += " and others"
+    return [
+        f"{CAUSES_POOLED}: {listed}. Each cause has its own acceleration, so the one that rules "
+        "the test may not rule in use, and the life in use can come out far too long. Analyse "
+        "each cause alone, by for_cause(), and promise no more than the shortest life."
+    ]
+
+
+def fit_notes(estimates: Estimates, tested: Tested) -> list[str]:
+    """On the fitted relation."""
+    structure, point, notes = estimates.structure, estimates.points[0], []
+    if not (relation := structure.relation):
+        return []
+    stresses, unproven = tested.reached, unproven_slopes(estimates)
     for number, name in enumerate(relation.stress_names):
-        values, slope = stresses[number], relation.names[number + 1]
         ends = np.repeat(stresses.mean(axis=1)[:, None], 2, axis=1)
-        ends[number] = values.min(), values.max()
-        if slope in unproven:
+        ends[number] = stresses[number].min(), stresses[number].max()
+        if (slope := relation.names[number + 1]) in unproven:
             notes.append(_not_established(structure, name, slope))
-        if slope not in fixed and ((values == ends[number, 0]) | (values == ends[number, 1])).all():
-            notes.append(
-                f"Two {name or 'stress'} levels cannot check a relation: any relation fits them "
-                "equally well, so this one must rest on what is known of the failure mechanism."
-            )
+        notes += too_few_levels(structure, tested, number)
         mild, harsh = structure.log_scales(point, relation.design(ends))
-        if harsh > mild:
+        if harsh > mild and (relation.pair or slope not in structure.parameters.fixed):
             notes.append(
                 f"The fitted life rises with the {name or 'stress'}. Check that this is plausible."
             )
@@ -66,6 +96,22 @@ def fit_notes(estimates: Estimates, tested: Tested) -> list[str]:
     return notes
 
 
+def too_few_levels(structure: Structure, tested: Tested, number: int) -> list[str]:
+    """If this stress's slope is estimated, from failures at no more than two of its values."""
+    relation, values = structure.relation, tested.stresses[number]
+    assert relation
+    name, ends = relation.stress_names[number] or "stress", (values.min(), values.max())
+    if relation.names[number + 1] in structure.parameters.fixed or not np.isin(values, ends).all():
+        return []
+    levels = f"Two {name} levels"
+    if ends[0] == ends[1] or not np.isin(tested.reached[number], ends).all():
+        levels = f"Failures at only {'one' if ends[0] == ends[1] else 'two'} of the {name} levels"
+    return [
+        f"{levels} cannot check a relation: any relation fits them equally well, so this one "
+        "must rest on what is known of the failure mechanism."
+    ]
+
+
 def _not_established(structure: Structure, stress: str, slope: str) -> str:
     """A rising stress and a growing age both make failures come faster as a test goes on."""
     doubt = f"do not show that the {stress or 'stress'} changes the life"
@@ -74,7 +120,8 @@ def _not_established(structure: Structure, stress: str, slope: str) -> str:
         structure.history.groups.longest > 1
         and structure.family.shape_name in structure.parameters.free
     ):
-        doubt, cure = "cannot tell acceleration from wear-out", "a second profile"
+        doubt = "cannot tell acceleration from wear-out"
+        cure = "a second profile" if structure.profiles == 1 else "profiles that differ more"
     return (
         f"{NOT_ESTABLISHED} These data {doubt}: the 95% interval of {slope} holds 0, so life at "
         f"another {stress or 'stress'} is hardly known. Give a known value with "
@@ -83,24 +130,46 @@ def _not_established(structure: Structure, stress: str, slope: str) -> str:
 
 
 def extrapolation(structure: Structure, tested: Tested, target: Target) -> str:
+    """It is judged from the stresses at which units failed."""
     relation = structure.relation
     if not relation or target.stresses is None:
         return ""
-    beyond = []
-    every = zip(
-        relation.stress_names, relation.units, tested.stresses, target.stresses, strict=True
-    )
-    for name, unit, values, asked in every:
-        least, most = values.min(), values.max()
-        if asked.min() < least or asked.max() > most:
-            beyond.append(f"{name} {format_number(least)} to {with_unit(most, unit)}".strip())
+    beyond, reached = [], []
+    for number, (name, unit) in enumerate(zip(relation.stress_names, relation.units, strict=True)):
+        values, asked = tested.stresses[number], target.stresses[number]
+        if asked.min() < values.min() or asked.max() > values.max():
+            beyond.append(_range_words(name, unit, values.min(), values.max()))
+            reached.append(_range_words(name, unit, *tested.ranges[number]))
     if not beyond:
         return ""
+    where = f"the tested stresses, {' and '.join(beyond)}"
+    if reached != beyond:
+        where = (
+            f"the stresses at which units failed, {' and '.join(beyond)} (the test covered "
+            f"{' and '.join(reached)})"
+        )
     holds = "relations hold" if " and " in relation.name else "relation holds"
     return (
-        f"This extrapolates beyond the tested stresses, {' and '.join(beyond)}; the limits assume "
-        f"that the {relation.name} {holds} there."
+        f"This extrapolates beyond {where}; the limits assume that the {relation.name} {holds} "
+        "there."
     )
+
+
+def _range_words(name: str, unit: str | None, least: float, most: float) -> str:
+    start = f"{format_number(least)} to " if least < most else ""
+    return f"{name} {start}{with_unit(most, unit)}".strip()
+
+
+def past_the_estimate(limits: tuple[float, float], estimate: float, method: str) -> list[str]:
+    """If a limit lies on the wrong side of the estimate, by more than rounding."""
+    slack = 1e-9 * abs(estimate)
+    if not (limits[0] > estimate + slack or limits[1] < estimate - slack):
+        return []
+    side = "lower limit lies above" if limits[0] > estimate else "upper limit lies below"
+    return [
+        f"The {side} the estimate. The {method} method can do that at a low level or with very "
+        "few failures, so for a limit with a margin, raise the level or use confidence_bound()."
+    ]
 
 
 def limit_notes(
@@ -119,7 +188,7 @@ def limit_notes(
             f"The {method.name} method gives no limits here, since the estimate or its standard "
             'error is not finite. Use method="percentile", or ask for a life quantile.'
         ]
-    notes = [method.caution]
+    notes = [method.caution, target.caution]
     # In whole cycles, (1, 1) is a proper answer for an early quantile.
     at_one_bound = [(bound, bound) for bound in target.bounds[target.whole :]]
     if target.bounds[0] == target.bounds[1]:

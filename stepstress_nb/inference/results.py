@@ -1,7 +1,7 @@
 """Small results that the fits, tests and posteriors share."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -10,6 +10,7 @@ from ..data.checks import show
 from ..data.display import Parts, Shown, as_html, as_text, format_number, with_unit
 from ..data.errors import DataError
 from ..data.files.words import unit_size
+from ..data.plan import Plan
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,7 +34,7 @@ class Interval(Shown):
 
     See Also
     --------
-    Fit.interval, Posterior.interval, demonstrated : Return it.
+    confidence_bound, Fit.interval, Posterior.interval, demonstrated : Return it.
 
     Examples
     --------
@@ -54,6 +55,9 @@ class Interval(Shown):
     note: str = ""
     redrawn: int = 0
     monte_carlo_se: tuple[float, ...] | None = None
+    #: Of a bound, the parts of its note that are warnings, and the mission that it is for.
+    _warnings: tuple[str, ...] | None = field(default=None, compare=False)
+    _plan: Plan | None = field(default=None, compare=False)
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.high))
@@ -164,6 +168,18 @@ def table_parts(table: pd.DataFrame) -> Parts:
     unused = ["unit"] if "unit" in frame and not any(frame["unit"]) else []
     frame = frame.drop(columns=["note", *unused], errors="ignore")
     return table.attrs.get("title", ""), frame, [*remarks, *table.attrs.get("notes", ())]
+
+
+def with_warnings(bound: Interval, warnings: Iterable[str]) -> Interval:
+    """With these among its warnings, and at the end of its note."""
+    old = bound._warnings or ()
+    new = [each for each in dict.fromkeys(warnings) if each and each not in old]
+    return replace(bound, note=" ".join([bound.note, *new]).strip(), _warnings=(*old, *new))
+
+
+def details_of(bound: Interval) -> str:
+    """The note of a bound, less its warnings."""
+    return bound.note.removesuffix(" ".join(bound._warnings or ())).strip()
 
 
 def fit_per_rate(unit: str) -> float | None:

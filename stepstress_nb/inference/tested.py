@@ -13,9 +13,9 @@ from ..models.structure import Structure
 from .likelihood.batch_fit import Estimates
 from .likelihood.starts import best_without
 
-# Stresses at either end of the range that did less than this share of all the damage, and saw
-# no failure, do not count as tested.
-_NEXT_TO_NO_DAMAGE = 0.01
+# A failure in an interval is shared among the stresses in it. Stresses at either end of the range
+# that together have less than this share of one failure do not count as having seen one.
+_NEXT_TO_NO_FAILURE = 0.3
 # A ramp is judged in this many pieces, unless the history has many segments already.
 _PIECES, _MANY = 100, 2_000
 # Unless failures are few, a slope so many standard errors from 0 needs no second fit to prove it.
@@ -26,14 +26,10 @@ class Tested:
     """Stresses are arrays with a row for each stress, and a column for each that was met."""
 
     def __init__(
-        self,
-        structure: Structure,
-        data: Observations,
-        point: Floats | None = None,
-        totals: Totals | None = None,
+        self, structure: Structure, data: Observations, totals: Totals | None = None
     ) -> None:
         """`totals` are those of the data, if they are at hand."""
-        self._structure, self._data, self._point, self._totals = structure, data, point, totals
+        self._structure, self._data, self._totals = structure, data, totals
 
     @cached_property
     def reached(self) -> Floats:
@@ -41,28 +37,37 @@ class Tested:
         history, _, time = self._course
         return history.low[:, time > 0] if history.flat else self._middles[:, time > 0]
 
+    @property
+    def any_failure(self) -> bool:
+        return bool(self._data.failures[0])
+
     @cached_property
     def stresses(self) -> Floats:
-        """The same, less the extremes at which the fit says that next to no damage was done."""
+        """Those at which units failed or, with no failure, all that were reached.
+
+        Survivors show only that life at a stress is long. So it is the stresses with failures
+        that fix a relation, and from which it extrapolates.
+        """
         history, failures, time = self._course
-        relation, middles = self._structure.relation, self._middles
-        if relation is None or self._point is None or (failures[time > 0] > 0).all():
-            kept = time > 0
-        else:
-            with np.errstate(divide="ignore"):
-                logs = np.log(time) - self._structure.log_scales(
-                    self._point, relation.design(middles)
-                )
-            damage = np.exp(logs - logs.max())
-            weight, kept = damage / damage.sum() + (failures >= 0.5), time > 0
-            for values in middles:
+        kept = failures > 0 if self.any_failure else time > 0
+        if self.any_failure and self._data.found.time.size:
+            inner = kept.copy()
+            for values in self._middles:
                 _, index = np.unique(values, return_inverse=True)
-                each = np.bincount(index, weight)
-                inside = np.minimum(each.cumsum(), each[::-1].cumsum()[::-1]) >= _NEXT_TO_NO_DAMAGE
-                kept &= inside[index]
+                each = np.bincount(index, failures)
+                outside = np.minimum(each.cumsum(), each[::-1].cumsum()[::-1])
+                inner &= (outside >= _NEXT_TO_NO_FAILURE)[index]
+            kept = inner if inner.any() else kept
         if history.flat:
             return history.low[:, kept]
         return np.hstack([history.low[:, kept], history.high[:, kept]])
+
+    @cached_property
+    def ranges(self) -> Floats:
+        """The least and the greatest value of each stress that some unit was under."""
+        history, _, time = self._course
+        ends = np.hstack([history.low[:, time > 0], history.high[:, time > 0]])
+        return np.column_stack([ends.min(axis=1), ends.max(axis=1)])
 
     @cached_property
     def _course(self) -> tuple[History, Floats, Floats]:

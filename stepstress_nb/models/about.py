@@ -171,6 +171,14 @@ def knowable_in(subject: Modelled) -> list[Knowable]:
     return knowable(structure.family.name, {stress: law.name for stress, law in laws})
 
 
+def sign_warnings(values: Mapping[Knowable, float]) -> list[str]:
+    return [
+        f"With this {each.words}, life rises with the stress. Check its sign."
+        for each, value in values.items()
+        if value * each.sign < 0
+    ]
+
+
 def in_words(text: str, parameters: Iterable[Knowable]) -> str:
     """A plain note with each slope by the name that engineers use, such as "activation energy"."""
     for each in (each for each in parameters if each.sign):

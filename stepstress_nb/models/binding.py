@@ -14,6 +14,7 @@ from ..data.plan import Plan
 from ..data.stresses import Stress, in_words
 from . import missions
 from .damage import Ages
+from .families import Exponential
 from .quantities import Quantity
 from .relations import Design
 from .structure import Course, Structure, require_whole
@@ -282,25 +283,57 @@ def _reliability(structure: Structure, asked: Quantity) -> Target:
 
 
 def _failure_rate(structure: Structure, asked: Quantity) -> Target:
-    family, time, unit = structure.family, asked.argument, structure.time_unit
+    family, time, unit, plan = structure.family, asked.argument, structure.time_unit, asked.plan
+    constant, average = isinstance(family, Exponential), time is None and plan is not None
+    when, caution = "", ""
+    if plan and average:
+        time = plan.end_time or plan.period or np.inf
+        if not (constant and plan.period and _is_multiple(time, plan.period)):
+            when = f"over the first {with_unit(time, unit)} "
+        if not (constant or plan.end_time):
+            caution = (
+                f"In the {family.name} family the rate changes with age, and this is the average "
+                "over the first cycle only. Give the plan an end_time, to average over a service "
+                "life."
+            )
+    elif time is not None:
+        when = f"at {with_unit(time, unit)} "
+        if plan and (plan.steps > 1 or plan._motion):
+            caution = (
+                "This is the rate at the stress of that one moment. For the average, ask for "
+                "failure_rate(plan=...) with no time."
+            )
+    elif constant:
+        time = 1.0
+    else:
+        raise DataError(
+            f"In the {family.name} family the failure rate changes with age. Say at which, as in "
+            "failure_rate(8760)."
+        )
 
     def at_stress(log_scale: Floats, form: Floats) -> Floats:
         return family.log_hazard(time * np.exp(-log_scale), form) - log_scale
 
     def on_mission(ages: Ages) -> Floats:
+        if average:
+            return ages.log_cumulative_hazard() - np.log(time)
         return family.log_hazard(ages.age, ages.form) - ages.log_scale
 
     if family.discrete:
         require_whole([time], "the time of the failure rate")
         target, words = _at_time(structure, asked, time, on_mission, at_stress, _logit_failure)
-        target = replace(
-            target, meaning="chance that a working unit fails in that cycle", scale="logit"
-        )
+        meaning = f"chance that a working unit fails in {'a' if average else 'that'} cycle"
+        target = replace(target, meaning=meaning, scale="logit")
     else:
         target, words = _at_time(structure, asked, time, on_mission, at_stress)
         meaning = "failures per unit of time among the units still working"
         target = replace(target, meaning=meaning, unit=f"per {unit}" if unit else "")
-    return replace(target, label=f"failure rate at {with_unit(time, unit)} {words}")
+    name = "average failure rate" if average else "failure rate"
+    return replace(target, label=f"{name} {when}{words}", caution=caution)
+
+
+def _is_multiple(time: float, period: float) -> bool:
+    return abs(time / period - round(time / period)) < 1e-9 * time / period
 
 
 def _acceleration_factor(structure: Structure, asked: Quantity) -> Target:

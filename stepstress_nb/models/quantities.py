@@ -129,17 +129,25 @@ def reliability(
 
 
 def failure_rate(
-    time: float, *, step: int | None = None, stress: Stress | None = None, plan: Plan | None = None
+    time: float | None = None,
+    *,
+    step: int | None = None,
+    stress: Stress | None = None,
+    plan: Plan | None = None,
 ) -> Quantity:
     """The hazard f(t) / S(t): failures per unit of time among units still working at `time`.
 
     For times in hours, multiply by 1e9 to get FIT. For geometric lives it is the chance of failing
-    in that cycle. On a mission it is the rate at the stress of that moment.
+    in that cycle.
+
+    On a mission or a duty cycle, the rate at a `time` is that at the stress of that moment. With
+    no `time` it is the average rate H(T) / T, where H is the cumulative hazard, and T is the
+    plan's `end_time` or else its `period`. That is the rate to quote for a product in service.
 
     Parameters
     ----------
     time
-        The unit's age.
+        The unit's age. At a constant stress, only exponential and geometric lives do without it.
     step, stress, plan
         The stress at which the unit is held, or its mission, as in `mean_life`.
 
@@ -158,8 +166,18 @@ def failure_rate(
     >>> import stepstress_nb as ss
     >>> round(ss.Model("weibull", ss.Plan([]), scale1=100, shape=2).value(failure_rate(50)), 6)
     0.01
+    >>> day = ss.Plan([8], period=24)
+    >>> model = ss.Model("exponential", day, theta1=100, theta2=400)
+    >>> round(model.value(failure_rate(plan=day)), 6)  # (8 / 100 + 16 / 400) / 24
+    0.005
     """
-    time = checks.number(time, "The time", positive=True)
+    if time is not None:
+        time = checks.number(time, "The time", positive=True)
+    elif plan is not None and not (require_plan(plan).end_time or plan.period):
+        raise DataError(
+            "An average failure rate needs a time to average over. Give the plan an end_time, "
+            "or a period if it repeats."
+        )
     return Quantity("failure_rate", time, step, stress, plan)
 
 

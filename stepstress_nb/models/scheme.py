@@ -9,6 +9,7 @@ import numpy as np
 from ..data import checks
 from ..data.checks import Floats, Ints
 from ..data.errors import DataError
+from ..data.history import History
 from ..data.plan import Plan
 from ..data.ragged import Ragged
 from ..data.sample import Sample
@@ -85,6 +86,29 @@ def _common_inspections(sample: Sample) -> list[float] | None:
     # A few narrow intervals far apart do not show that nobody looked in between.
     dense = np.unique([0.0, *after, *times]).size - 1 <= 1.5 * np.unique(times).size
     return looks[1:].tolist() if adjacent.all() and dense and looks.size < MAX_INSPECTIONS else None
+
+
+def standard_order(history: History, schemes: Sequence[Scheme]) -> list[int]:
+    """The groups by their stresses, times and sizes, which no change of units reorders.
+
+    Random numbers are dealt to the groups in turn, so a seeded result depends on their order.
+    """
+
+    def key(group: int) -> list[list[float]]:
+        scheme, own = (
+            schemes[group],
+            slice(history.groups.first[group], history.groups.last[group] + 1),
+        )
+        plan, seen = scheme.plan, scheme.watched_as
+        parts = [history.low[:, own], history.high[:, own], history.start[own], scheme.cuts]
+        parts += [
+            scheme.removals,
+            np.array([plan.stop_at_failure or 0, *(plan.inspection_times or ())]),
+        ]
+        parts += [seen.times, seen.after, seen.entered, seen.failed] if seen else []
+        return [each.ravel().tolist() for each in parts]
+
+    return sorted(range(len(schemes)), key=key) if len(schemes) > 1 else [0]
 
 
 class Experiment:

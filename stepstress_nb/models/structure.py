@@ -86,6 +86,13 @@ class Structure:
         other.history, other._known = history, {}
         return other
 
+    def reordered(self, groups: Sequence[int]) -> "Structure":
+        """The same coordinates, with the groups in this order."""
+        plans, stresses = tuple(self.plans[group] for group in groups), self.stresses
+        other = self.on(History.of(plans, self.stress_names))
+        other.plans, other.stresses = plans, stresses
+        return other
+
     @property
     def options(self) -> dict[str, Any]:
         """The keywords of `fit` that give this structure."""
@@ -118,6 +125,11 @@ class Structure:
         plans = self.plans[:1] if self.by_step else self.plans
         every = [plan._stress_in(step) for plan in plans for step in range(plan.steps)]
         return tuple(every if self.by_step else dict.fromkeys(every))
+
+    @property
+    def profiles(self) -> int:
+        """How many different histories of stress the groups have."""
+        return len({(plan.change_times, plan.stresses, plan.period) for plan in self.plans})
 
     @property
     def conditions(self) -> int:

@@ -57,6 +57,8 @@ class Target:
     survival: bool = False
     #: Whether results are rounded up to whole cycles.
     whole: bool = False
+    #: What users must be told whenever they see limits for it.
+    caution: str = ""
 
     @property
     def bounds(self) -> tuple[float, float]:

@@ -2,15 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ..data.checks import show
-from ..data.display import Parts
+from ..data.display import Parts, parts_of
 from ..data.plain import plain
-from ..data.wording import amount, capital, degrees, deserved, number, symbol
+from ..data.plan import Plan
+from ..data.wording import amount, capital, degrees, deserved, number, rounded, symbol
 from ..inference.findings import Answer
 from .page import Report
 
@@ -60,6 +61,16 @@ def sentence(answer: Answer) -> str:
     return f"{first} {sure} it is {claim}.".strip()
 
 
+def claim(answer: Answer) -> str:
+    """The sentence of a bound, less its estimate."""
+    return sentence(answer._replace(estimate=np.nan))
+
+
+def details(answer: Answer) -> str:
+    """What a bound rests on. Its value in FIT stands elsewhere."""
+    return rounded(plain(re.sub(r"^That is \S+ FIT .*?\. ", "", answer.details)))
+
+
 def lead(report: Report, answer: Answer) -> None:
     """Make this the report's main answer."""
     report.answer, found = sentence(answer), answer.limits
@@ -73,6 +84,20 @@ def lead(report: Report, answer: Answer) -> None:
         report.remarks([" ".join(said).strip()])
 
 
+def further(report: Report, sentences: Iterable[str]) -> None:
+    """Answers that stand right under the main one."""
+    with report.first_page(under_answer=True):
+        for each in sentences:
+            report.further.append(each)
+            report.text(each)
+
+
+def mission(report: Report, plan: Plan) -> None:
+    """The stresses in use."""
+    _, steps, said = parts_of(plan)
+    shown(report, ("The duty cycle" if plan.period else "The mission", steps, said), 10)
+
+
 def limits_table(
     report: Report, answers: Sequence[Answer], names: Sequence[str] | None = None
 ) -> None:
@@ -80,8 +105,8 @@ def limits_table(
     rows, remarks = [], defaultdict(list)
     for row, answer in enumerate(answers):
         name = names[row] if names else degrees(answer.limits.quantity)
-        if answer.broken and answer.warning not in report.notes:
-            report.warn(f"{capital(name)}: {answer.warning}")
+        if answer.broken and not set(answer.warnings) <= set(report.notes):
+            report.warn(f"{capital(name)}: {' '.join(answer.warnings)}")
         known = answer.limits.method == "known"
         for said in re.split(r"(?<=\.) (?=[A-Z])", answer.limits.note * (not known)):
             remarks[said].append(name)

@@ -10,6 +10,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from .._version import __version__
+from ..data.causes import failures_by_cause, only_cause, survivor_states
 from ..data.courses import group_names, last_time, motion, readings, stress_names, withdrawn
 from ..data.display import parts_of, titled
 from ..data.errors import WARNING
@@ -18,7 +19,6 @@ from ..data.plain import plain
 from ..data.sample import Sample
 from ..data.wording import amount, capital, counted, number
 from ..inference.confidence import Confidence
-from ..inference.findings import failures_by_cause
 from ..inference.fit_result import Fit
 from ..models.about import Modelled, title_of
 from ..plots.analysis.record import fitted_curve, stress_profile
@@ -48,7 +48,10 @@ def in_brief(samples: Sequence[Sample]) -> str:
             words += f" ({names[0]})" * bool(plan.stresses)
         elif plan.stresses:
             words += f" at {names[0]}"
-    return f"{words}, and {f'{failures:,}' if failures else 'none'} failed."
+    words += f", and {f'{failures:,}' if failures else 'none'} failed"
+    if cause := only_cause(samples):
+        words += f" from the cause {cause[0]!r}. Other causes took {counted(cause[1], 'unit')}"
+    return f"{words}."
 
 
 def model_words(subject: Modelled) -> str:
@@ -177,8 +180,9 @@ def _circumstances(samples: Sequence[Sample]) -> Iterator[str]:
         if len(looks) > _MOST_NAMED:
             listed = f"{len(looks):,} times, from {_recorded(looks[0])} to {_recorded(looks[-1])}"
         yield f"Inspections were at {amount(listed, unit)}."
+    how = "without failing from this cause" if only_cause(samples) else "without failing"
     for what, rows in (
-        ("left while the test went on, without failing", withdrawn),
+        (f"left while the test went on, {how}", withdrawn),
         ("failed at a time that is known only to an interval", lambda s: s.after < s.times),
         ("entered late", lambda s: s.entered > 0),
     ):
@@ -199,14 +203,15 @@ def _rows(sample: Sample) -> Iterator[list[str]]:
         each.tolist() for each in (sample.times, sample.failed, sample.after, sample.entered)
     )
     tally: Counter[tuple[Any, ...]] = Counter()
-    rows = zip(sample.serials or blank, *numbers, sample.causes or blank, strict=True)
+    states = survivor_states(sample)
+    rows = zip(sample.serials or blank, *numbers, sample.causes or blank, states, strict=True)
     for row, count in zip(rows, sample.counts.tolist(), strict=True):
         tally[row] += count
-    for (serial, time, failed, after, entered, cause), count in tally.items():
+    for (serial, time, failed, after, entered, cause, state), count in tally.items():
         yield [
             serial or "",
             f"{_recorded(after)} to " * (after < time) + _recorded(time),
-            "failed" if failed else "working",
+            "failed" if failed else state,
             f"{count:,}",
             _recorded(entered) if entered else "",
             "" if cause is None else str(cause),

@@ -1,6 +1,5 @@
 """What joins a report when it was used: a posterior, demonstrated bounds, and plans."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,6 +12,7 @@ from ..data.wording import capital, degrees
 from ..inference import findings
 from ..inference.bayes.result import Posterior, usual_place
 from ..inference.confidence import Confidence
+from ..inference.demonstration import CHI_SQUARE
 from ..inference.findings import Answer
 from ..inference.life import Where
 from ..inference.results import Interval
@@ -20,12 +20,11 @@ from ..models.about import by_label, parameter_words, title_of
 from ..models.binding import QuantityLike
 from ..models.equation import equation
 from ..models.quantities import life_quantile, mean_life
-from ..models.relations import NOT_IN_EV
 from ..planning.assessment import Assessment, sections_of
 from ..planning.demonstration import DemonstrationPlan
 from ..plots.analysis.posterior import posterior as draw_posterior
 from . import description
-from .answers import lead, limits_table, sentence, shown
+from .answers import details, further, lead, limits_table, mission, sentence, shown
 from .page import Report
 
 Included = Posterior | Interval | Assessment | DemonstrationPlan
@@ -37,7 +36,7 @@ def listed(include: Any) -> list[Included]:
         if not isinstance(each, Included):
             raise DataError(
                 f"A report cannot include a {type(each).__name__}. Give results of posterior, "
-                "demonstrated, assess_plan, optimal_plan or demonstration_plan."
+                "confidence_bound, demonstrated, assess_plan, optimal_plan or demonstration_plan."
             )
     return every
 
@@ -111,22 +110,24 @@ def posterior(
 
 def demonstration(report: Report, bounds: Sequence[Interval], samples: Sequence[Sample]) -> None:
     """The first bound leads the report, if nothing has yet."""
-    report.warn(*(NOT_IN_EV for each in bounds if NOT_IN_EV in each.note))
-    # The table has a row in FIT.
-    answers = [
-        Answer(replace(b, note=re.sub(r"^That is \S+ FIT .*?\. ", "", b.note))) for b in bounds
-    ]
+    answers = [Answer(each) for each in bounds]
+    report.warn(*(note for each in answers for note in each.warnings))
     if not report.answer:
-        lead(report, answers[0])
+        first, *others = answers
+        lead(report, first)
+        further(report, map(sentence, others))
         with report.first_page():
-            report.items(map(sentence, answers[1:]))
             report.heading("What it rests on")
-            report.items([description.in_brief(samples), plain(answers[0].limits.note)])
-            report.text(
-                "A test with so few failures can neither check these values nor compare models. "
-                "Other values would give another bound."
-            )
+            report.items(filter(None, [description.in_brief(samples), details(first)]))
+            if first.limits.method == CHI_SQUARE:
+                report.text(
+                    "The bound takes these values on trust. Other values would give another bound."
+                )
     report.heading("What the test demonstrates")
+    for each in dict.fromkeys(filter(None, (each.mission for each in answers))):
+        mission(report, each)
+    # The warnings stand on the first page.
+    answers = [Answer(replace(each.limits, note=details(each))) for each in answers]
     for level in dict.fromkeys(each.level for each in bounds):
         limits_table(report, [each for each in answers if each.limits.level == level])
 

@@ -78,6 +78,8 @@ class Report:
         The heading, unless the cover has one.
     answer
         The main result, as a sentence.
+    further
+        The sentences that stand right under it.
     notes
         The warnings of every section, as the core words them. `warnings` has them in plain words.
     figures
@@ -86,6 +88,7 @@ class Report:
 
     def __init__(self, title: str, parameters: Sequence[Knowable] = ()) -> None:
         self.title, self.answer, self._parameters = title, "", parameters
+        self.further: list[str] = []
         self.notes: list[str] = []
         self.figures: dict[str, bytes] = {}
         self._under_answer: list[str] = []
@@ -95,7 +98,7 @@ class Report:
 
     @property
     def warnings(self) -> list[str]:
-        return list(map(self._plain, self.notes))
+        return [rounded(self._plain(note)) for note in self.notes]
 
     def _plain(self, note: str) -> str:
         return in_words(plain(note), self._parameters)

@@ -5,13 +5,14 @@ from functools import partial
 from typing import NamedTuple
 
 from ..data.courses import stress_words
-from ..data.display import parts_of
 from ..data.plain import plain
 from ..data.stresses import Named
-from ..data.wording import amount, capital, counted, degrees, number, rounded, symbol
+from ..data.wording import amount, capital, degrees, number, symbol
 from ..inference import findings
+from ..inference.bound_warnings import fit_test, from_the_checks
 from ..inference.confidence import Confidence
-from ..inference.diagnostics.refits import better_family, rank_families, relation_test, why_untested
+from ..inference.demonstration import CHI_SQUARE
+from ..inference.diagnostics.refits import rank_families, relation_test, why_untested
 from ..inference.findings import Answer
 from ..inference.fit_result import Fit, rival_estimates
 from ..inference.intervals.methods import METHODS
@@ -31,10 +32,8 @@ from ..models.structure import DEFAULT_DAMAGE
 from ..plots.analysis.life import prepare_life_stress, prepare_reliability
 from ..plots.analysis.model_checks import prepare_probability, residuals
 from . import description
-from .answers import lead, limits_table, shown
+from .answers import claim, details, further, lead, limits_table, mission, sentence
 from .page import Report
-
-_FEW_FAILURES = 10
 
 
 class Analysis(NamedTuple):
@@ -53,24 +52,50 @@ class Analysis(NamedTuple):
         return {} if "plan" in self.where else self.where
 
 
-def life(report: Report, analysis: Analysis) -> None:
-    """The first page, and the table behind it."""
-    fit, confidence, where, quantities, _ = analysis
+def headline(report: Report, analysis: Analysis) -> tuple[Answer, list[Answer]]:
+    """The main answer with its warnings. It returns that answer, and all of them in order."""
+    fit, confidence, where, quantities, chosen = analysis
     main, every = findings.life_answers(fit, quantities, confidence)
     lead(report, main)
-    warn(report, analysis, main)
+    asked = findings.main_quantity(quantities)
+    bound, warnings = findings.beside_the_answer(fit, asked, main, confidence)
+    if bound:
+        further(report, [f"For a guarantee, take the one-sided bound. {claim(bound)}"])
+    rates = (each for each in every if each is not main and "failure rate" in each.limits.quantity)
+    further(report, (sentence(each) for each in rates if each.limits.method == CHI_SQUARE))
+
+    use, words = use_stress(fit), place_name(fit, where)
+    if out_of_reach(fit):
+        units = Named({axis.name: axis.unit for axis in stress_axes(fit)})
+        report.warn(
+            f"No step ran at the stress in use, {stress_words(use, units)}, and this fit has no "
+            f"life-stress relation to reach it. Life is stated {words} instead."
+        )
+    elif use is None and not chosen:
+        report.warn(f"The plan gives no stress in use, so life is stated {words}.")
+    report.warn(*warnings)
+    return main, every
+
+
+def life(report: Report, analysis: Analysis) -> None:
+    """The first page, and the table behind it."""
+    fit, where = analysis.fit, analysis.where
+    main, every = headline(report, analysis)
     pictures = _pictures(report, analysis)
     with report.first_page():
         report.heading("What it rests on")
         method = METHODS.get(main.limits.method)
         how = (
-            f"The limits are by the {method.name} method ({method.description}). " if method else ""
+            f"The limits are by the {method.name} method ({method.description})." if method else ""
         )
+        if main.limits.method == CHI_SQUARE:
+            how = details(main)
         report.items(
             [
                 description.in_brief(fit.samples),
                 f"The model is {description.model_words(fit)}.",
-                f"{how}They allow for the scatter of a test of this size, not for a wrong model.",
+                f"{how} The limits allow for the scatter of a test of this size, not for a wrong "
+                "model.".lstrip(),
             ]
         )
         report.heading("How it varies over the models that fit")
@@ -79,9 +104,7 @@ def life(report: Report, analysis: Analysis) -> None:
         pictures[0]()
     report.heading(f"Life {degrees(place_name(fit, where))}")
     if plan := where.get("plan"):
-        _, steps, said = parts_of(plan)
-        name = capital(place_name(fit, where).removeprefix("on "))
-        shown(report, (name, steps, said), 10)
+        mission(report, plan)
     limits_table(report, every)
     for picture in pictures[1:]:
         picture()
@@ -104,8 +127,9 @@ def model(report: Report, analysis: Analysis) -> None:
 def checks(report: Report, analysis: Analysis) -> None:
     fit, confidence = analysis.fit, analysis.confidence
     report.heading("Model checks")
+    report.warn(*from_the_checks(fit, confidence))
     with report.part("The goodness-of-fit test"):
-        _test(report, findings.fit_test(fit, confidence), "this model")
+        _test(report, fit_test(fit, confidence), "this model")
     if test := relation_test(fit):
         _test(report, test, "the life-stress relation")
     elif why := why_untested(fit):
@@ -129,26 +153,6 @@ def checks(report: Report, analysis: Analysis) -> None:
             "If the model is right, the points follow the diagonal. The last few always scatter "
             "widely.",
             tall=tall,
-        )
-
-
-def warn(report: Report, analysis: Analysis, main: Answer) -> None:
-    fit, where, use = analysis.fit, analysis.where, use_stress(analysis.fit)
-    words = place_name(fit, where)
-    if out_of_reach(fit):
-        units = Named({axis.name: axis.unit for axis in stress_axes(fit)})
-        report.warn(
-            f"No step ran at the stress in use, {stress_words(use, units)}, and this fit has no "
-            f"life-stress relation to reach it. Life is stated {words} instead."
-        )
-    elif use is None and not analysis.chosen:
-        report.warn(f"The plan gives no stress in use, so life is stated {words}.")
-    report.warn(rounded(main.warning), *fit.notes)
-    failures = sum(sample.failures.sum() for sample in fit.samples)
-    if failures < _FEW_FAILURES:
-        report.warn(
-            f"With only {counted(failures, 'failure')}, limits other than exact or calibrated ones "
-            "are rough, and the checks can hardly detect a wrong model."
         )
 
 
@@ -218,21 +222,10 @@ def _test(report: Report, test: HypothesisTest, subject: str) -> None:
     )
     figures = f"statistic {number(test.statistic)}, p = {number(test.pvalue, 2)}"
     report.remarks([" ".join([f"{test.description}: {figures}.", *test.notes])])
-    if against:
-        report.warn(
-            f"The data speak against {subject} (p = {number(test.pvalue, 2)}), so the estimates "
-            "and their limits may mislead. See the model checks."
-        )
 
 
 def _families(report: Report, fit: Fit) -> None:
-    ranking = rank_families(fit)
-    if better := better_family(fit, ranking):
-        report.warn(
-            f"The {better[0]} family fits better than the {fit.model.family}, by {better[1]:.1f} "
-            "in AIC."
-        )
-    title, frame, said = table_parts(ranking)
+    title, frame, said = table_parts(rank_families(fit))
     assert frame is not None
     rows = (
         [capital(str(name)), number(size), *(f"{each:,.2f}".replace("nan", "") for each in rest)]

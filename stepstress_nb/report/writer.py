@@ -3,8 +3,8 @@
 import datetime
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -16,16 +16,18 @@ from ..data.files.saved import replace_file
 from ..data.plan import Plan
 from ..data.sample import Sample
 from ..data.stresses import Stress
+from ..inference import findings
 from ..inference.bayes.result import Posterior
 from ..inference.confidence import Confidence
-from ..inference.findings import usual_bounds
 from ..inference.fit import Samples, as_samples
 from ..inference.fit_result import Fit, require_fit
 from ..inference.intervals.methods import tails
-from ..inference.life import Where, life_at, use_place, usual_quantities
+from ..inference.life import Where, life_at, use_place
+from ..inference.no_estimate import NoEstimate, Subject, fit_if_possible
 from ..inference.progress import Progress, Watch
 from ..inference.results import Interval
-from ..models.about import by_label, knowable_in
+from ..inference.unbounded import Unbounded
+from ..models.about import by_label, constant_rate_family, knowable_in
 from ..models.binding import Quantities, as_list
 from . import description, extras, sections
 from .cover import Cover
@@ -37,6 +39,12 @@ _ASSUMED = (
     "stress. Life at another stress, or with wear-out, needs a life-stress relation and known "
     "values for its slopes and for the shape, with fixed=."
 )
+_TOO_FEW = (
+    "With so few failures, that needs a life-stress relation, and known values for its slopes and "
+    "for the shape, with fixed=."
+)
+#: As the side of a report's limits: it is chosen as `write_report` says.
+AUTOMATIC = "automatic"
 
 
 def write_report(
@@ -49,7 +57,7 @@ def write_report(
     plan: Plan | None = None,
     method: str | None = None,
     level: float = 0.95,
-    side: str = "both",
+    side: str | None = None,
     resamples: int = 1000,
     rng: Seed = 0,
     include: Included | Sequence[Included] = (),
@@ -69,8 +77,8 @@ def write_report(
     Parameters
     ----------
     fit
-        A fit or a posterior. For a test with too few failures for a fit, the sample or samples,
-        with what they demonstrate in `include`; with no failure and no `include`, the report
+        A fit or a posterior. For a test that has no estimate, the sample or samples, with the
+        results of `confidence_bound` in `include`; with no failure and no `include`, the report
         bounds exponential life at the tested stress.
     path
         Where to write. A failed write leaves an existing file as it was.
@@ -81,16 +89,17 @@ def write_report(
         Where to state and plot the life: a step, a stress, or a mission or duty cycle. By default
         the plan's `use_stress` or, if the fit does not reach that, the first step.
     method, level, side
-        As in `Fit.interval`. With no `method`, the main answer has exact limits where they exist,
-        calibrated ones where failures are few, and otherwise profile ones. The parameters get
-        two-sided intervals whatever `side` is. A quantity that an exact method does not cover
-        gets profile limits, and its row says so.
+        As in `Fit.interval`. On the safe side, the main answer is that of `confidence_bound`. With
+        no `side` it is a two-sided interval, with that bound beneath it, unless only the life
+        scale is unknown and failures are few: then it is the chi-square bound alone. The
+        parameters get two-sided intervals whatever `side` is. A quantity that an exact method does
+        not cover gets profile limits, and its row says so.
     resamples, rng
         For the goodness-of-fit test, and for limits by simulation. The report states the seed;
         with None or a generator, that seed is drawn.
     include
-        Results of `posterior`, `demonstrated`, `assess_plan`, `optimal_plan` or
-        `demonstration_plan`, which get sections of their own.
+        Results of `posterior`, `confidence_bound`, `demonstrated`, `assess_plan`,
+        `optimal_plan` or `demonstration_plan`, which get sections of their own.
     title, product, test_number, author, date
         The head of the report. By default the title names the sample, and the date is today's.
     logo
@@ -103,7 +112,7 @@ def write_report(
 
     See Also
     --------
-    fit, posterior, demonstrated, Workbench
+    fit, posterior, confidence_bound, Workbench
 
     Examples
     --------
@@ -122,7 +131,7 @@ def write_report(
     if not isinstance(path, str | os.PathLike):
         raise DataError(f'The report needs a path such as "report.html", not {path!r}.')
     cover = Cover(title, product, test_number, author, date, logo)
-    confidence = Confidence(method, level, side, resamples, rng)
+    confidence = Confidence(method, level, AUTOMATIC if side is None else side, resamples, rng)
     report = build_report(
         fit, confidence, quantities=quantities, step=step, stress=stress, plan=plan, include=include
     )
@@ -131,7 +140,7 @@ def write_report(
 
 
 def build_report(
-    subject: Fit | Posterior | Samples,
+    subject: Fit | Posterior | NoEstimate | Samples,
     confidence: Confidence,
     *,
     quantities: Quantities | None = None,
@@ -146,15 +155,21 @@ def build_report(
     given: Any = {"step": step, "stress": stress, "plan": plan}
     where: Where = {name: value for name, value in given.items() if value is not None}
     # A wrong option is the caller's to correct, so it must not pass for a part left out.
+    automatic = confidence.side == AUTOMATIC
+    confidence = confidence._replace(
+        side="both" if automatic else confidence.side, rng=checks.seed(confidence.rng)
+    )
     tails(confidence.level, confidence.side)
-    confidence = confidence._replace(rng=_seed(confidence.rng))
     parts: list[Callable[[Report], None]] = []
     fit, wanted = subject if isinstance(subject, Fit) else None, None
     if fit:
         samples, chosen, where = fit.samples, bool(where), use_place(fit, **where)
         life_at(fit, where)
-        wanted = as_list(quantities, usual_quantities(fit, **where))
+        wanted = as_list(quantities, findings.usual_answers(fit, where))
         by_label(fit, wanted)
+        if automatic:
+            side = findings.usual_side(fit, findings.main_quantity(wanted), confidence.method)
+            confidence = confidence._replace(side=side)
         confidence.check(fit)
         analysis = sections.Analysis(fit, confidence, where, wanted, chosen)
         parts += [partial(part, analysis=analysis) for part in sections.OF_A_FIT]
@@ -162,12 +177,22 @@ def build_report(
         samples, included = subject.samples, [subject, *included]
         wanted = as_list(quantities, extras.usual_for(subject, where))
         by_label(subject, wanted)
+    elif isinstance(subject, NoEstimate):
+        samples = subject.samples
+        try:
+            included[:0] = _bounds(subject, quantities, where, confidence)
+        except Unbounded as error:
+            if any(each.failed.any() for each in samples):
+                raise
+            parts.append(partial(_no_answer, samples=samples, why=str(error)))
     else:
         samples = _without_a_fit(subject, included)
         constant = all(each.plan.steps == 1 and not motion(each.plan) for each in samples)
         if constant and not included:
-            included += usual_bounds(samples, "exponential", confidence.level, where)
-            parts += [lambda report: report.warn(_ASSUMED)] * bool(included)
+            tested = fit_if_possible(samples, constant_rate_family())
+            with suppress(Unbounded):
+                included += _bounds(tested, None, where, confidence._replace(method=None))
+                parts.append(lambda report: report.warn(_ASSUMED))
 
     for post in (each for each in included if isinstance(each, Posterior)):
         own = wanted or as_list(quantities, extras.usual_for(post, where))
@@ -177,15 +202,18 @@ def build_report(
     parts.append(partial(_no_answer, samples=samples))
     plans = (each for each in included if not isinstance(each, Posterior | Interval))
     parts += [partial(extras.plan, planned=each) for each in plans]
+    simulated = fit or (isinstance(subject, NoEstimate) and any(b.monte_carlo_se for b in bounds))
     parts += [
         partial(description.the_test, samples=samples, fit=fit),
         partial(description.units, samples=samples),
-        partial(description.appendices, samples=samples, confidence=confidence if fit else None),
+        partial(
+            description.appendices, samples=samples, confidence=confidence if simulated else None
+        ),
     ]
 
     names = list(dict.fromkeys(str(each.name) for each in samples if each.name))
     named = f": {names[0]}" if len(names) == 1 else " report"
-    parameters = knowable_in(subject) if isinstance(subject, Fit | Posterior) else []
+    parameters = knowable_in(subject) if isinstance(subject, Fit | Posterior | NoEstimate) else []
     report = Report(f"Step-stress test{named}", parameters)
     with Watch(len(parts), progress, confidence.cancel) as watch:
         for part in parts:
@@ -203,16 +231,14 @@ def _without_a_fit(subject: Any, included: list[Included]) -> tuple[Sample, ...]
     return samples
 
 
-def _no_answer(report: Report, samples: Sequence[Sample]) -> None:
+def _bounds(
+    subject: Subject, quantities: Quantities | None, where: Where, confidence: Confidence
+) -> list[Interval]:
+    wanted = as_list(quantities, () if quantities else findings.usual_answers(subject, where))
+    return list(findings.bounds_only(subject, wanted, confidence).values())
+
+
+def _no_answer(report: Report, samples: Sequence[Sample], why: str = _TOO_FEW) -> None:
     if not report.answer:
         report.answer = description.in_brief(samples)
-        report.warn(
-            "The report states no life. With so few failures, that needs a life-stress relation, "
-            "and known values for its slopes and for the shape, with fixed=."
-        )
-
-
-def _seed(rng: Seed) -> int:
-    """A whole number that the report can state, and that gives the same report again."""
-    generator = checks.generator(rng)
-    return int(rng) if isinstance(rng, Integral) else int(generator.integers(2**32))
+        report.warn(f"The report states no life. {why}")

@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import stepstress_nb as ss
-from stepstress_nb.inference.fit_result import headline_method
 from stepstress_nb.inference.intervals.base import Limits
 from stepstress_nb.inference.intervals.methods import METHODS
 from stepstress_nb.inference.life import use_place
@@ -133,15 +132,7 @@ def test_progress_reaches_its_total_and_the_work_can_be_cancelled():
 def test_few_failures_point_to_calibrated():
     assert 'method="calibrated"' in LOGNORMAL.interval(B10).note
     assert LOGNORMAL.interval(B10).method == "profile"
-    assert headline_method(LOGNORMAL, B10) == "calibrated"
-    some = ss.fit(LOGNORMAL.model.simulate(60, rng=0), "lognormal")
-    assert (some.interval(B10).note, headline_method(some, B10)) == ("", "calibrated")
-    many = LOGNORMAL.model.simulate(500, rng=0)
-    assert not ss.fit(many, "lognormal").interval(B10).note
-    assert headline_method(ss.fit(many, "lognormal"), B10) == "profile"
-    assert (
-        headline_method(ss.fit(ss.Sample(SIX, ss.Plan([], 90), n=9), "exponential"), B10) == "exact"
-    )
+    assert not ss.fit(LOGNORMAL.model.simulate(60, rng=0), "lognormal").interval(B10).note
 
 
 def test_a_study_finds_that_calibration_mends_the_profile_bound():

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import stepstress_nb as ss
+from stepstress_nb.inference.bounds import method_for
 from stepstress_nb.inference.confidence import Confidence
-from stepstress_nb.inference.findings import for_headline
 
 PLAN = ss.Plan([], 100)
 
@@ -34,7 +34,7 @@ def test_a_fleet_that_entered_late_gets_a_headline_without_resamples():
     fit = ss.fit(ss.Sample([20, 60, 100], PLAN, **rows), "weibull")
     with pytest.raises(ss.DataError, match="late entry, and the limit"):
         fit.interval("shape", "calibrated")
-    assert for_headline(fit, "shape", Confidence()).method == "profile"
+    assert method_for(fit, "shape", Confidence()) == "profile"
 
 
 def test_resamples_are_limited_over_all_quantities():

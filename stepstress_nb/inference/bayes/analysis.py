@@ -15,7 +15,9 @@ from ...models.observations import Observations
 from ...models.quantities import Quantity
 from ...models.structure import Structure
 from ...models.target import Target
+from ..diagnostics.groups import group_differences
 from ..likelihood.loglik import Likelihood
+from ..notes import pooled_causes
 from ..progress import Watch
 from ..tested import Tested
 from . import pairs, remarks
@@ -107,7 +109,7 @@ class Analysis:
 
     @cached_property
     def tested(self) -> Tested:
-        return Tested(self.structure, Observations.of(self.samples), self.centre)
+        return Tested(self.structure, Observations.of(self.samples))
 
     def marginal(self, quantity: QuantityLike) -> Marginal:
         if not isinstance(quantity, str | Quantity):
@@ -149,7 +151,8 @@ class Analysis:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        found = [*self.warnings, *remarks.on_model(self.structure)]
+        found = [*self.warnings, *pooled_causes(self.structure, self.samples)]
+        found += [*remarks.on_model(self.structure), *group_differences(self.samples)]
         if not (self.laws or self.warnings):
             found += remarks.on_learning(self.prior, self.draws)
         return tuple(found)

@@ -1,11 +1,13 @@
 """What the other families and damage rules make of the same data."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ...data.display import with_unit
+from ...data.checks import show
+from ...data.display import significant, with_unit
 from ...data.errors import DataError
 from ...models.binding import QuantityLike, bind
 from ...models.damage import DAMAGE_RULES
@@ -13,7 +15,10 @@ from ...models.families import FAMILIES
 from ...models.observations import Observations
 from ...models.quantities import life_quantile
 from ...models.structure import Structure
+from ..intervals.base import Limits
+from ..intervals.methods import METHODS
 from ..likelihood.batch_fit import Estimates, estimate
+from ..results import Interval, fit_per_rate
 
 #: Models within this of a fit's own AIC, or better than it, fit as well.
 EQUALLY_WELL = 2.0
@@ -53,31 +58,75 @@ def rivals(fits: list[Estimates], quantity: QuantityLike) -> pd.DataFrame:
 
 
 def worth_asking(own: Estimates, data: Observations) -> bool:
-    """Models that fit alike part where a relation carries them to the stress in use."""
+    """Models that fit alike part where a relation carries them to another stress."""
     structure = own.structure
     values = structure.own.cost + 10 * sum(rows.time.size for rows in data.kinds)
-    return bool(structure.relation) and structure.use_stress is not None and values <= _MOST_VALUES
+    return bool(structure.relation) and values <= _MOST_VALUES
 
 
 def disagreement(fits: list[Estimates]) -> list[str]:
     """A note if models that fit as well put B10 at the stress in use far apart."""
     b10 = life_quantile(0.1)
-    target, table = bind(fits[0].structure, b10), rivals(fits, b10)
-    table = table[table["fits_as_well"]].sort_values("estimate")
-    least, most = table.iloc[0], table.iloc[-1]
-    if not most["estimate"] > _WIDELY * least["estimate"]:
+
+    def bound(fit: Estimates) -> Interval:
+        target = bind(fit.structure, b10)
+        low = Limits(fit, [target])(0, METHODS["profile"], (0.05, 0.0))[0][0]
+        return Interval(low, np.inf, "profile", 0.95, "lower", target.label, target.unit)
+
+    return disagreement_in(fits, b10, bound)
+
+
+def disagreement_in(
+    fits: list[Estimates], life: QuantityLike, bound: Callable[[Estimates], Interval]
+) -> list[str]:
+    """A note with each model's `bound`, if those that fit as well put this life far apart."""
+    own, table = fits[0].structure, rivals(fits, life)
+    target, table = bind(own, life), table[table["fits_as_well"]].sort_values("estimate")
+    if not table["estimate"].iloc[-1] > _WIDELY * table["estimate"].iloc[0]:
         return []
-
-    def words(row: pd.Series) -> str:
-        life = with_unit(float(f"{row['estimate']:.3g}"), target.unit)
-        return f"{life} ({row['family']}{f', {row.damage}' * (least.damage != most.damage)})"
-
+    names = list(table["family"])
+    if table["damage"].nunique() > 1:
+        names = list(table["family"] + ", " + table["damage"])
+    least, most = (
+        f"{with_unit(significant(table['estimate'].iloc[j], 3), target.unit)} ({names[j]})"
+        for j in (0, -1)
+    )
+    by_model = {(each.structure.family.name, each.structure.rule.name): each for each in fits}
+    bounds = [bound(by_model[row.family, row.damage]) for row in table.itertuples()]
+    cures = ["choose the model from what is known of the failure mechanism"]
+    if set(own.names[1 : own.parameters.width]) & set(own.parameters.free):
+        cures.append("give a known slope")
+    if own.profiles == 1:
+        cures.append("test a second profile nearer to the stress in use")
+    else:
+        cures.append("test until more units fail at the mildest stress")
     return [
         f"{MODELS_DISAGREE} Models that fit these data as well put the {target.label} anywhere "
-        f"from {words(least)} to {words(most)}, and one model's limits do not allow for that. "
-        "Choose from what is known of the failure mechanism, give a known slope, test a second "
-        "profile nearer to the stress in use, or promise the lowest."
+        f"from {least} to {most}, and one model's limits do not allow for that. "
+        f"They have {listed_bounds(bounds, names)}. Promise only the most cautious of these, "
+        f"{', '.join(cures[:-1])}, or {cures[-1]}."
     ]
+
+
+def listed_bounds(bounds: Sequence[Interval], names: Sequence[str]) -> str:
+    """Each bound and whose it is, the most cautious first, as the object of a sentence."""
+    first, lower = bounds[0], bounds[0].side == "lower"
+    if not lower and fit_per_rate(first.unit):
+        bounds = [each.in_fit() for each in bounds]
+    values = [each.low if lower else each.high for each in bounds]
+    said = []
+    for value, name in sorted(zip(values, names, strict=True), reverse=not lower):
+        # A reliability near 1 needs three digits of its distance from 1.
+        near_one = not bounds[0].unit and 0.9 < value < 1
+        rounded = 1 - significant(1 - value, 2) if near_one else significant(value, 3)
+        said.append(
+            f"{with_unit(rounded, bounds[0].unit) if 0 < value < np.inf else 'none'} ({name})"
+        )
+    label = first.quantity.partition(" from the cause ")[0]
+    return (
+        f"these {show(100 * first.level)}% {first.side} bounds on the {label}: "
+        f"{', '.join(said[:-1])} and {said[-1]}"
+    )
 
 
 def _others(own: Structure) -> Iterator[Structure]:

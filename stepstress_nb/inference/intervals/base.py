@@ -12,7 +12,7 @@ from ...data.checks import Floats
 from ...data.errors import DataError
 from ...data.sizes import MAX_RESAMPLED_VALUES
 from ...models.observations import Observations
-from ...models.scheme import Experiment
+from ...models.scheme import Experiment, standard_order
 from ...models.structure import Structure
 from ...models.target import Target
 from ...models.thinning import thinned
@@ -154,9 +154,14 @@ class Limits:
         return self._expected_covariance if expected else self.estimates.covariance
 
     @cached_property
-    def thinned(self) -> Structure:
-        """The structure to resample on."""
-        return thinned(self.estimates.structure, self.estimates.points[0])
+    def to_resample(self) -> tuple[Structure, Experiment]:
+        """With long logs thinned, and the groups in an order that their listing does not change."""
+        structure, schemes = self.estimates.structure, self.estimates.experiment.schemes
+        experiment = self.estimates.experiment
+        if (order := standard_order(structure.history, schemes)) != sorted(order):
+            structure = structure.reordered(order)
+            experiment = Experiment([schemes[group] for group in order])
+        return thinned(structure, self.estimates.points[0]), experiment
 
     @cached_property
     def _expected_covariance(self) -> Floats:

@@ -5,21 +5,26 @@ For a trial value v of a quantity, the signed root of the deviance is
     r(v) = sign(estimate - v) * sqrt(2 * (highest loglik - highest loglik with the value v)).
 
 `profile` takes r to be standard normal. Here its distribution is simulated, from the best fit
-*that has the value v*, and the limit is the v whose r is at the wanted quantile of that.
-Simulating from the overall estimate would be worse than no calibration.
+*that has the value v*, and the limit is the v at which the p-value of the observed r equals the
+tail. Simulating from the overall estimate would be worse than no calibration.
+
+Every resample counts. One whose likelihood has no maximum counts with the r that it tends to,
+since a real test of that kind gets a bound too.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
 
-from ...data.checks import Flags, Floats
+from ...data.checks import Floats
 from ...models.sampling import Sampler
 from ...models.target import Target
-from ..likelihood.batch_fit import Estimates, has_closed_form, off_bound
+from ..likelihood.batch_fit import Estimates, off_bound
 from ..likelihood.constrained import best_with
+from ..likelihood.failures import heavily_censored
 from ..likelihood.loglik import Likelihood
 from ..likelihood.newton import maximise
 from ..likelihood.resampling import chunk_rows
@@ -27,15 +32,23 @@ from ..progress import Watch
 from .base import Limits, Method, Pair, Tails, from_cores
 from .profile import profile_edges
 
-# A test with no estimate gets no bound, so resamples with none are left out, up to this share.
-# Any beyond it count by the r that they tend to. Otherwise a test with the fewest failures that
-# give an estimate would be compared only with its like, and could get a bound above its estimate.
-_LEFT_OUT = 0.05
 # Roots this close are those of equal samples, as in whole cycles. Ties count against the bound.
 _TIE = 1e-4
-_MOST_STEPS, _MOST_TRIALS = 40, 14
+_MOST_STEPS = 40
 # A limit usually takes this many simulations, which is what progress is measured against.
 _USUAL_TRIALS = 3
+# The p-value is simulated where r is a multiple of the spacing, up to the largest root.
+_SPACING, _LARGEST_ROOT = 1 / 3, 8.0
+# Where r levels off short of the next multiple, that gap is halved so many times.
+_HALVINGS = 4
+# Calibration may shorten a limit's r to this share of the normal deviate, and no further. So a
+# limit at a level such as 60% stays on its own side of a biased estimate.
+_LEAST_SHARE = 0.25
+# Under heavy censoring, a limit is set at this share of its tail.
+_HEAVILY_CENSORED = 0.75
+
+#: For values of r towards one side: the cores at which the profile has them, and the points there.
+ProfileLimits = Callable[[Floats], Pair]
 
 
 class Calibrated(Method):
@@ -56,7 +69,9 @@ class Calibrated(Method):
                 for side, way in ((0, 1), (1, -1)):
                     if tails[side]:
                         one = fits.take(np.array([row]))
-                        found[side, :, row] = _Search(shared, one, target, way, tails[side]).run()
+                        profile = partial(_profile_limits, one, target, way)
+                        search = CalibratedLimit(shared, target, way, profile)
+                        found[side, :, row] = search.at(tails[side] * tail_share(one)[0])
             return found[0], found[1]
 
         low, high = from_cores(target, cores, tails)
@@ -73,111 +88,103 @@ class Calibrated(Method):
         way = np.where(target.through(cores).core(fits.points) > core, 1, -1)
         root = np.sqrt(2 * np.maximum(fits.loglik - np.maximum(one.value, other.value), 0))
         points = np.where(np.isfinite(root)[:, None], points, fits.points)
-        roots, weights = _simulate(shared, fits, target, points, cores, way)
+        roots = simulated_roots(shared, target, points, cores, way)
         # A random share for the sample itself takes out the bias of having few resamples.
         own = np.random.default_rng(shared.seed).random(size)
         beyond, short = (
-            (own + (weights * flags).sum(axis=1)) / (1 + weights.sum(axis=1))
+            (own + flags.sum(axis=1)) / (1 + np.isfinite(roots).sum(axis=1))
             for flags in (roots >= root[:, None] - _TIE, roots <= root[:, None] + _TIE)
         )
+        beyond, short = np.array([beyond, short]) / tail_share(fits)
         lower = (way > 0) == target.rises
         return np.where(lower, beyond, short), np.where(lower, short, beyond)
 
 
-class _Trial(NamedTuple):
-    """At the value whose r is `z`, the simulated quantile of r exceeds z by `gap`."""
+def tail_share(fits: Estimates) -> Floats:
+    """For each sample, the p-value at which its limit is set, as a share of the tail.
 
-    z: float
-    gap: float
-    #: The Monte Carlo standard error of that quantile.
-    error: float
+    The simulation takes the other parameters at their constrained estimates. Under heavy
+    censoring those rest on a handful of failures, and a limit at the nominal tail then misses up
+    to three tenths more often than it says. docs/few-failures.md has the measurements.
+    """
+    return np.where(heavily_censored(fits) & (fits.structure.size > 1), _HEAVILY_CENSORED, 1.0)
+
+
+def _profile_limits(fit: Estimates, target: Target, way: int, roots: Floats) -> Pair:
+    cores, points = profile_edges(fit, target, -way * roots)
+    return cores[:, 0], points[:, 0]
 
 
 @dataclass
-class _Search:
-    """For one limit of one fit's core: the lower if `way` is 1, the upper if it is -1.
+class CalibratedLimit:
+    """One limit of one sample's core: the lower if `way` is 1, and the upper if it is -1.
 
-    The quantile changes slowly with the trial value, so the search runs over z, the observed
-    root at that value. Every trial uses the same random numbers.
+    The p-value is simulated at trial values whose observed r lie on a fixed grid, with common
+    random numbers. The search walks along the grid from the normal deviate until the p-value
+    crosses the tail, and interpolates its normal score there. Since neither the grid nor the
+    p-values depend on the level, a higher level never gives a narrower limit.
     """
 
     shared: Limits
-    fit: Estimates
     target: Target
     way: int
-    tail: float
+    profile: ProfileLimits
+    #: The least r that a limit can have. Without a maximum, only a positive r has a limit.
+    least_root: float = -_LARGEST_ROOT
+    _trials: int = field(default=0, init=False)
 
-    def run(self) -> Floats:
-        """The core at the limit, and with z one standard error less and more."""
-        left = _USUAL_TRIALS * self.shared.resamples
-        inside, outside, endless = -np.inf, np.inf, np.inf
-        z, last, rate = float(-ndtri(self.tail)), None, 1.0
-        for count in range(_MOST_TRIALS):
-            (core,), (point,) = self._edges(np.array([z]))
-            if np.isinf(core):  # the data allow any value at this z, but a smaller may be wanted
-                if last or count == 2:
-                    break
-                endless, z = z, 0.6 * z
-                continue
-            counted = min(left, self.shared.resamples)
-            trial, left = self._try(z, core, point, counted > 0), left - counted
-            if np.isnan(trial.gap):
-                z = np.nan
-                break
-            inside, outside = (z, outside) if trial.gap > 0 else (inside, z)
-            if last:  # the secant's slope, kept from running away on noise
-                rate = float(np.clip((last.gap - trial.gap) / (z - last.z), 0.3, 30))
-            last, z = trial, z + float(np.clip(trial.gap / rate, -1.5, 1.5))
-            if abs(trial.gap) < max(trial.error / 2, _TIE):
-                break
-            if outside - inside < max(min(trial.error, 0.05) / 2, 1e-3):
-                z = outside
-                break
-            if not inside < z < outside:
-                z = (inside + outside) / 2
-            if z >= endless:
-                break
-        else:
-            z = outside  # giving up is never too narrow
-        self.shared.watch.advance(left)
-        if not np.isfinite(z) or not last:
-            return np.full(3, np.nan if np.isnan(z) else -self.way * np.inf)
-        return self._edges(z + np.array([0, -1, 1]) * last.error / min(rate, 1))[0]
+    def at(self, tail: float) -> Floats:
+        """The core at the limit, and with r one Monte Carlo standard error less and more."""
+        deviate = float(-ndtri(tail))
+        root, slope = self._root(deviate)
+        self.shared.watch.advance(max(_USUAL_TRIALS - self._trials, 0) * self.shared.resamples)
+        if not np.isfinite(root):
+            return np.full(3, -self.way * root)
+        root = max(root, _LEAST_SHARE * deviate) if deviate > 0 else root
+        density = np.exp(-(deviate**2) / 2) / np.sqrt(2 * np.pi)
+        error = np.sqrt(tail * (1 - tail) / self.shared.resamples) / density / max(slope, 0.3)
+        return self.profile(np.maximum(root + np.array([0, -error, error]), self.least_root))[0]
 
-    def _edges(self, z: Floats) -> Pair:
-        cores, points = profile_edges(self.fit, self.target, -self.way * z)
-        return cores[:, 0], points[:, 0]
+    def _root(self, deviate: float) -> tuple[float, float]:
+        """The r whose score is `deviate`, and the slope of the score by r there."""
+        first = int(np.ceil(self.least_root / _SPACING))
+        node = max(round(deviate / _SPACING), first)
+        inner = outer = node * _SPACING, self._score(node * _SPACING)
+        while inner[1] is None or inner[1] >= deviate:
+            if node == first:
+                return (np.inf if inner[1] is None else inner[0]), 1.0
+            node -= 1
+            inner, outer = (node * _SPACING, self._score(node * _SPACING)), inner
+        halvings = 0
+        while outer[1] is None or outer[1] < deviate:
+            if outer[1] is not None:
+                inner = outer
+            if outer[1] is None or halvings:  # r levels off before the next node
+                halvings += 1
+            if halvings > _HALVINGS or inner[0] >= _LARGEST_ROOT:
+                return np.inf, 1.0
+            root = inner[0] + _SPACING / 2**halvings
+            outer = root, self._score(root)
+        assert inner[1] is not None
+        slope = (outer[1] - inner[1]) / (outer[0] - inner[0])
+        return inner[0] + (deviate - inner[1]) / slope, slope
 
-    def _try(self, z: float, core: float, point: Floats, counted: bool) -> _Trial:
-        spread = np.sqrt(self.tail * (1 - self.tail) / self.shared.resamples)
-        tails, way = self.tail + np.array([0, -2, 2]) * spread, np.array([self.way])
-        watch = self.shared.watch if counted else self.shared.watch.silent()
-        arguments = self.shared, self.fit, self.target, point[None], np.array([core]), way
-        for every in (z < 0.8, True):
-            (roots,), (weights,) = _simulate(*arguments, every=every, watch=watch)
-            # The search must go on past a range of values at which ties hold the quantile.
-            roots = np.where(np.abs(roots - z) < _TIE, z + 0.1, roots)
-            wanted, high, low = _exceeded_with(roots, weights, tails)
-            if every or low > 0:
-                break
-            watch = watch.silent()
-        if abs(wanted - z - 0.1) < _TIE:
-            return _Trial(z, 0.1, 0.0)
-        return _Trial(z, wanted - z, (high - low) / 4)
+    def _score(self, root: float) -> float | None:
+        """The normal score of the p-value, at the trial value with this r. None if none has."""
+        cores, points = self.profile(np.array([root]))
+        if np.isinf(cores[0]):
+            return None
+        self._trials += 1
+        watch = self.shared.watch if self._trials <= _USUAL_TRIALS else self.shared.watch.silent()
+        arguments = self.shared, self.target, points, cores, np.array([self.way])
+        roots = simulated_roots(*arguments, every=root < _TIE, watch=watch)
+        usable, beyond = np.isfinite(roots).sum(), (roots >= root - _TIE).sum()
+        # The observed sample counts as one more. The half keeps the score finite.
+        return float(-ndtri(min(1 + beyond, 0.5 + usable) / (1 + usable))) if usable else np.nan
 
 
-def _exceeded_with(roots: Floats, weights: Floats, chances: Floats) -> Floats:
-    """The roots beyond which these shares lie, if the observed sample counts as one more."""
-    order = np.argsort(-roots)[: np.count_nonzero(roots > -np.inf)]
-    if not weights.any():
-        return np.full(chances.size, np.nan)
-    reached = weights[order].cumsum() / (1 + weights.sum())
-    return roots[order[reached.searchsorted(chances - 1e-9).clip(max=order.size - 1)]]
-
-
-def _simulate(
+def simulated_roots(
     shared: Limits,
-    fits: Estimates,
     target: Target,
     points: Floats,
     cores: Floats,
@@ -185,46 +192,36 @@ def _simulate(
     *,
     every: bool = False,
     watch: Watch | None = None,
-) -> Pair:
-    """For each point, `way` times r in each of its resamples, and their weights.
+) -> Floats:
+    """For each point, `way` times r in each of its resamples, or NaN where the fits broke down.
 
     Unless `every` is set, those below 0 are given as 0, which saves their second fit.
     """
-    structure, count = shared.thinned, shared.resamples
-    sampler, step = Sampler(fits.experiment), chunk_rows(structure, fits.experiment)
-    roots, exists = np.empty((len(points), count)), np.empty((len(points), count), dtype=bool)
+    structure, experiment = shared.to_resample
+    sampler, step = Sampler(experiment), chunk_rows(structure, experiment)
+    roots = np.empty((len(points), shared.resamples))
     for first in range(0, roots.size, step):
         rows = np.arange(first, min(first + step, roots.size))
-        at, rng = rows // count, np.random.default_rng([shared.seed, first])
+        at, rng = rows // shared.resamples, np.random.default_rng([shared.seed, first])
         data = sampler.draw(structure.damage(points[at]), rng, steady=True)
-        likelihood = Likelihood.of(structure, data)
-        roots.flat[rows], exists.flat[rows] = _roots(
-            fits, likelihood, target, off_bound(structure, points[at]), cores[at], way[at], every
+        start = off_bound(structure, points[at])
+        roots.flat[rows] = _roots(
+            Likelihood.of(structure, data), target, start, cores[at], way[at], every
         )
         if watch:
             watch.advance(rows.size)
-    usable = ~np.isnan(roots)
-    share = np.maximum((usable & ~exists).mean(axis=1, keepdims=True), _LEFT_OUT)
-    return np.where(usable, roots, -np.inf), usable * np.where(exists, 1, 1 - _LEFT_OUT / share)
+    return roots
 
 
+@np.errstate(all="ignore")
 def _roots(
-    fits: Estimates,
-    likelihood: Likelihood,
-    target: Target,
-    start: Floats,
-    cores: Floats,
-    way: Floats,
-    every: bool,
-) -> tuple[Floats, Flags]:
-    """A climb with no maximum ends far out, near the height that it tends to."""
+    likelihood: Likelihood, target: Target, start: Floats, cores: Floats, way: Floats, every: bool
+) -> Floats:
+    """An optimisation with no maximum ends far out, near the supremum."""
     best = maximise(likelihood, start, 1e-3, None, _MOST_STEPS)
-    exists = best.found
-    if has_closed_form(likelihood):  # which knows a geometric mean of one cycle for an estimate
-        exists = Estimates.closed_form(fits.experiment, likelihood).exists
     sign = way * np.sign(target.through(cores).core(best.points) - cores)
     roots = np.where(np.isfinite(best.value), 0 * sign, np.nan)
     if (rows := np.flatnonzero((roots == 0) & (every | (sign > 0)))).size:
         held = best_with(likelihood.take(rows), target, cores[rows], start[rows], _MOST_STEPS)
         roots[rows] = sign[rows] * np.sqrt(2 * np.maximum(best.value[rows] - held.value, 0))
-    return np.where(np.isfinite(roots), roots, np.nan), exists
+    return np.where(np.isfinite(roots), roots, np.nan)

@@ -1,15 +1,11 @@
 """The interval methods by name."""
 
-import numpy as np
-
 from ...data import checks
 from ...data.errors import DataError
 from ...models.scheme import Experiment
 from ...models.structure import Structure
 from ...models.target import Target
 from ..exact.scope import why_not_exact
-from ..likelihood.batch_fit import Estimates
-from ..likelihood.starts import by_condition
 from .base import Method, Tails
 from .bootstrap import BootstrapT, Percentile, Studentized
 from .calibrated import Calibrated
@@ -60,16 +56,6 @@ def choose(
     if obstacle := method.obstacle(structure, experiment, target):
         raise DataError(obstacle)
     return method
-
-
-def failures_behind(fits: Estimates, target: Target) -> float:
-    """The failures that bear on the target: infinite for a known value, which needs none."""
-    structure, failures = fits.structure, fits.likelihood.totals.failures[0]
-    count = failures.sum()
-    if structure.free and structure.parameters.plain:
-        own = target.uses[target.uses < structure.conditions]
-        count = by_condition(structure, failures)[own].min(initial=count)
-    return float(count) if target.uses.size else np.inf
 
 
 def tails(level: float, side: str) -> Tails:

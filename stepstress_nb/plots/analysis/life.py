@@ -102,7 +102,7 @@ def prepare_life_stress(
                 ax.plot(x[beyond], band.estimate[beyond], "--", **look)
             ax.fill_between(x, low, high, label=band.name, **style.BAND)
             look = {"color": style.GUIDE, "alpha": 0.1, "linewidth": 0, "zorder": 0}
-            ax.axvspan(axis.least, axis.most, label="Tested", **look)
+            ax.axvspan(axis.least, axis.most, label="Units failed here", **look)
             if alone[0].size:
                 look = {
                     "color": style.DATA,

@@ -11,6 +11,7 @@ import ipywidgets as w
 from ...data import checks
 from ...data.courses import needs_relation, stress_names
 from ...data.stresses import for_each
+from ...inference.default_family import is_qualification
 from ...inference.fit import Samples, as_samples
 from ...inference.fit_result import Fit
 from ...inference.intervals.methods import METHODS
@@ -277,9 +278,8 @@ def _starting(
         samples = as_samples(sample)
         sources = (Source(GIVEN, str(each.name or ""), samples=(each,)) for each in samples)
         moving = any(needs_relation(each.plan) for each in samples)
-        failures = any(each.failed.any() for each in samples)
-        usual = {"family": usual_family(samples[0]) * failures}
-        usual["relation"] = NO_RELATION * (failures and not moving)
+        usual = {"family": usual_family(samples[0]), "relation": "" if moving else NO_RELATION}
+        usual = {} if is_qualification(samples) else usual
         analysis = Analysis(tuple(sources)).set(usual)
     settings = {"level": repr(checks.probability(level, "level"))}
     if family is not None:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from ...data import checks
@@ -41,6 +41,7 @@ EXAMPLES = {
 }
 # The settings that describe one set of data, and so do not pass to or from an example.
 _OF_THE_DATA = ("family", "relation", "interaction", "known", "use", "place", "cause", "ratio")
+_WITH_AN_ANSWER = "answer", "checks", "report"
 _MOST_UNDONE, _LARGE = 100, 10_000_000
 
 
@@ -66,6 +67,8 @@ class Session:
         self.offsets: dict[str, int] = {}
         self.undone: deque[Analysis] = deque(maxlen=_MOST_UNDONE)
         self._units: dict[str, str | None] = {}
+        #: The family of the last answer that was shown for these data.
+        self._family = ""
         self._reconcile()
 
     @property
@@ -93,6 +96,9 @@ class Session:
         """One action: one step for Undo, and messages that last only until the next."""
         before, self.notices, self.refusal = self.case, [], None
         self._undoing = False
+        if self.page in _WITH_AN_ANSWER:
+            with suppress(Exception):
+                self._family = self.case.family
         try:
             yield
             if self.case is not before and not self._undoing:
@@ -110,7 +116,7 @@ class Session:
     def undo(self) -> None:
         if self.undone:
             self.change(self.undone.pop())
-            self._units, self._undoing = {}, True
+            self._units, self._family, self._undoing = {}, "", True
             self._reconcile()
 
     def _reconcile(self) -> None:
@@ -129,6 +135,12 @@ class Session:
                     f"The {name or 'stress'} is now in {symbol(unit)}, so its value in use, {use} "
                     f"{symbol(before)}, was cleared."
                 )
+        if self._family and not case.settings["family"] and case.family != self._family:
+            self.change(self.analysis.set({"family": self._family}))
+            self.notices.append(
+                f"The life distribution stays {self._family}, as in the last answer. To try "
+                "another, choose it on the Answer page."
+            )
         self._units |= {name: unit for name, unit in units.items() if unit}
         if gone:
             self.notices += gone.values()
@@ -227,7 +239,7 @@ class Session:
         ):
             self.notices.append("The model that you chose for the example was left with it.")
         self.change(old.but(sources=new.sources, settings=Texts(kept) | new.settings))
-        self._number, self.offsets, self._units = 0, {}, {}
+        self._number, self.offsets, self._units, self._family = 0, {}, {}, ""
 
     def upload(self, target: str, name: str, content: bytes) -> None:
         if not content:
@@ -244,6 +256,7 @@ class Session:
 
     def _open(self, analysis: Analysis, name: str) -> None:
         lost = " Undo brings back the work that it replaced." * self.unsaved
+        analysis, self._family = Case(analysis, self.case.work).as_opened, ""
         self.change(analysis)
         self.saved, self._number, self.offsets, self._units = analysis, 0, {}, {}
         self.notices.append(f"Opened {name}.{lost}")

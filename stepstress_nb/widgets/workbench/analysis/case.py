@@ -5,24 +5,35 @@ Each property raises `Unanswered` if it needs something that has not been entere
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from ....data.courses import last_time, needs_relation, one_cause, stress_names, with_plan
+from ....data.causes import named_causes, one_cause
+from ....data.courses import last_time, needs_relation, stress_names, with_plan
 from ....data.display import significant
-from ....data.errors import DataError
+from ....data.errors import DataError, EstimationError
 from ....data.files import words
 from ....data.plan import Plan
 from ....data.sample import Sample
 from ....data.stresses import Named, Stress, by_name
 from ....data.wording import capital, degrees
-from ....inference.findings import failures_by_cause
+from ....inference.bounds import uses_chi_square
+from ....inference.default_family import default_family
 from ....inference.fit import fit
 from ....inference.fit_result import Fit
-from ....inference.life import Where, place_name, stress_from, use_place, usual_quantities
-from ....models.about import Knowable, constant_rate_family, knowable, likely_relations
-from ....models.quantities import Quantity, failure_rate, life_quantile, mean_life, reliability
+from ....inference.life import (
+    Where,
+    place_name,
+    rate_in_service,
+    stress_from,
+    use_place,
+    usual_quantities,
+)
+from ....inference.no_estimate import NoEstimate, Subject, without_estimate
+from ....models.about import Knowable, knowable, likely_relations, sign_warnings
+from ....models.quantities import Quantity, life_quantile, mean_life, reliability
 from ....models.structure import DEFAULT_DAMAGE
 from ...analysis.fit import NO_RELATION
 from ...analysis.life import places
@@ -31,7 +42,7 @@ from .state import Analysis, Table, Texts, Unanswered
 from .steps import figure
 from .work import Work
 
-#: How the answer is found.
+#: How the answer is found. A demonstration has only bounds, by choice or for want of an estimate.
 FITTED, BAYESIAN, DEMONSTRATED = "fitted", "bayesian", "demonstrated"
 #: As a relation: for each stress, the one that its unit suggests.
 LIKELY = "likely"
@@ -57,6 +68,7 @@ DEFAULTS = Texts(
         "plan_times": "best",
     }
 )
+_UNNAMED_FAMILY = "weibull"
 
 
 class Choice(NamedTuple):
@@ -101,14 +113,6 @@ def stress_typed(texts: Mapping[str, str], boxes: Mapping[str, str], own: Any) -
     if values and (missing := [name for name in boxes if name not in values]):
         raise Unanswered(f"Type the {missing[0]} in use too.", boxes[missing[0]])
     return stress_from({name: values[name] for name in boxes}) if values and boxes else None
-
-
-def sign_warnings(values: Mapping[Knowable, float]) -> list[str]:
-    return [
-        f"With this {each.words}, life rises with the stress. Check its sign."
-        for each, value in values.items()
-        if value * each.sign < 0
-    ]
 
 
 class Case:
@@ -176,7 +180,23 @@ class Case:
 
     @property
     def family(self) -> str:
-        return self.settings["family"] or ("weibull" if self.failures else constant_rate_family())
+        return self.settings["family"] or default_family(self.as_read)
+
+    @property
+    def to_save(self) -> Analysis:
+        """A saved analysis that names no family, and has a failure, is of the Weibull family."""
+        with suppress(DataError):
+            if self.failures and self.family != _UNNAMED_FAMILY:
+                return self.analysis.set({"family": self.family})
+        return self.analysis
+
+    @property
+    def as_opened(self) -> Analysis:
+        """The inverse of `to_save`."""
+        with suppress(DataError):
+            if self.failures and not self.settings["family"] and self.family != _UNNAMED_FAMILY:
+                return self.analysis.set({"family": _UNNAMED_FAMILY})
+        return self.analysis
 
     @cached_property
     def relations(self) -> dict[str, str]:
@@ -239,7 +259,7 @@ class Case:
             settings["damage"],
         )
 
-    @property
+    @cached_property
     def mode(self) -> str:
         try:
             ranged = bool(self.ranges)
@@ -247,12 +267,23 @@ class Case:
             ranged = False
         if ranged or self.settings["approach"] == BAYESIAN:
             return BAYESIAN
-        few = not self.failures or self.settings["approach"] == DEMONSTRATED
-        return DEMONSTRATED if few else FITTED
+        if not self.failures or self.settings["approach"] == DEMONSTRATED:
+            return DEMONSTRATED
+        with suppress(DataError):
+            if isinstance(self.subject, NoEstimate):
+                return DEMONSTRATED
+        return FITTED
 
     @property
     def fit(self) -> Fit:
         return self.work.now(_fit, self.samples, self.choice)
+
+    @property
+    def subject(self) -> Subject:
+        try:
+            return self.fit
+        except EstimationError:
+            return self.work.now(_without_estimate, self.samples, self.choice)
 
     # ---- The question
 
@@ -322,39 +353,60 @@ class Case:
         time = self.usual_time if time is None else time
         life = life_quantile(fraction_of(self.settings["percent"]), **where)
         asked = {"mean": mean_life(**where), "reliability": reliability(time, **where)}
-        main = failure_rate(time, **where) if kind == "rate" else asked.get(kind, life)
+        main = rate_in_service(time, where) if kind == "rate" else asked.get(kind, life)
         if self.mode == DEMONSTRATED:
-            others = [failure_rate(time, **where), life, *asked.values()]
+            # Any bound but the chi-square one takes a search of its own.
+            others = [rate_in_service(time, where), life, *asked.values()] if self._quick else []
             return tuple(dict.fromkeys([main, *others]))
         others = [life, *(life_quantile(share, **where) for share in (0.01, 0.5)), *asked.values()]
         if self.mode == FITTED:
             others += usual_quantities(self.fit, **where, fractions=())
-        if kind == "rate" and self.side != "both":  # An upper bound on a life would mislead.
-            others = []
+            others += [rate_in_service(time, where)] if self._quick and time else []
         # Wherever B10 is among them, a report leads with it.
         b10 = life_quantile(0.1, **where)
         return tuple(dict.fromkeys([main, *(each for each in others if each != b10)]))
 
     @property
+    def _quick(self) -> bool:
+        """Whether the bounds on life are those of chi-square."""
+        if self.settings["approach"] == DEMONSTRATED:
+            return True
+        by_name = self.mode == FITTED and self.settings["method"]
+        return not by_name and uses_chi_square(self.subject, mean_life(**self.where))
+
+    @property
+    def limits(self) -> str:
+        """The setting "side". Until the user chooses, the chi-square bound is given alone."""
+        with suppress(DataError):
+            if not self.analysis.settings["side"] and self.mode == FITTED and self._quick:
+                return "lower"
+        return self.settings["side"]
+
+    @property
     def side(self) -> str:
         """The safe side of a failure rate is the upper."""
-        side = self.settings["side"]
+        side = self.limits
         flipped = {"lower": "upper", "upper": "lower"}.get(side, side)
         return flipped if self.settings["quantity"] == "rate" else side
 
     @property
+    def method(self) -> str | None:
+        """The chosen method, if it applies. With no estimate, only the likelihood ratio does."""
+        chosen = self.settings["method"]
+        if self.mode == FITTED:
+            return chosen or None
+        by_likelihood = self.mode == DEMONSTRATED and self.failures and not self._quick
+        return chosen if by_likelihood and chosen in ("profile", "calibrated") else None
+
+    @property
     def cautions(self) -> list[str]:
         """What the user's own choices call for."""
-        said = sign_warnings({k: (low + high) / 2 for k, (low, high) in self.known.items()})
-        if cause := self.settings["cause"]:
-            said.append(f"Only failures from the cause '{cause}' count. Others count as withdrawn.")
+        # The core warns of the sign of a known value, but not beside a posterior.
+        said = []
+        if self.mode == BAYESIAN:
+            said = sign_warnings({k: (low + high) / 2 for k, (low, high) in self.known.items()})
         if self.mode != FITTED and self.stresses and self.use is None and not self.chosen_place:
             said.append("No stress in use was given, so this holds at the tested stress.")
-        if not self.failures and self.family == constant_rate_family():
-            said.append(
-                "This takes the failure rate to be constant, which a test with no failure cannot "
-                "check. If the units wear out, choose Weibull and give its shape."
-            )
         tallies = [each for each in self.as_read if each.failed.any()]
         if len(self.reads) > 1 and len(set(tallies)) < len(tallies):
             said.append("Two groups hold the same data, which then count twice.")
@@ -375,14 +427,13 @@ class Case:
         if settings["place"] and self.mode == FITTED and not self.chosen_place:
             where = degrees(place_name(self.fit, self.where))
             said += [f"life {settings['place']}"] * (not settings["place"].startswith(where))
-        if settings["method"] and self.mode != FITTED:
+        if settings["method"] and not self.method:
             said.append(f"the {settings['method']} method")
         return said
 
 
 def _causes(samples: tuple[Sample, ...]) -> list[str]:
-    named_ones = {str(c) for each in samples for c in each.causes or () if c is not None}
-    return sorted(named_ones & set(failures_by_cause(samples)))[:200]
+    return named_causes(samples)[:200]
 
 
 def _in_use(samples: tuple[Sample, ...], use: Stress) -> tuple[Sample, ...]:
@@ -391,6 +442,10 @@ def _in_use(samples: tuple[Sample, ...], use: Stress) -> tuple[Sample, ...]:
 
 def _fit(samples: tuple[Sample, ...], choice: Choice) -> Fit:
     return fit(samples, choice.family, **choice.options)
+
+
+def _without_estimate(samples: tuple[Sample, ...], choice: Choice) -> NoEstimate:
+    return without_estimate(samples, choice.family, **choice.options)
 
 
 def _in_terms_of(mission: Plan, test: Plan) -> Plan:

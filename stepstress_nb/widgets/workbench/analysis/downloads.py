@@ -103,7 +103,7 @@ def _test_sheet(case: Case) -> bytes:
 
 
 _MAKERS: dict[str, tuple[str, Callable[[Case], bytes]]] = {
-    "analysis": (f"analysis{archive.SUFFIX}", lambda case: archive.save(case.analysis)),
+    "analysis": (f"analysis{archive.SUFFIX}", lambda case: archive.save(case.to_save)),
     "report": ("report.html", lambda case: _html(case, _report(case))),
     "sheet": ("test-sheet.html", _test_sheet),
     "estimates": ("estimates.csv", lambda case: case.work.later(_estimates, question_of(case))),

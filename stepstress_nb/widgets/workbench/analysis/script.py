@@ -1,12 +1,14 @@
 """Python that gives what the Workbench shows. A user's text enters it only through repr."""
 
+from textwrap import indent
 from typing import Any
 
 from ....data.files.samples import write_samples
 from .case import BAYESIAN, DEMONSTRATED, Case
 from .sheets import Question
 
-_WIDTH = 88
+_WIDTH = 84
+_NO_BOUND = "except (ss.DataError, ss.EstimationError) as error:\n    print(error)"
 
 
 class _Code(str):
@@ -34,9 +36,11 @@ def script(case: Case, question: Question, cover: dict[str, str]) -> str:
         ((name, _),) = where.items()
         report[name] = _Code(f"quantities[0].{name}")
     subject = _Code("result")
+    settings: dict[str, Any] = {"method": confidence.method, "resamples": confidence.resamples}
+    settings |= {"rng": confidence.rng}
+    bounded = choice.options | {"level": confidence.level} | settings
     if case.mode == DEMONSTRATED:
-        model = choice.options | {"level": confidence.level}
-        bound = _call("ss.demonstrated", samples, choice.family, _Code("each"), **model)
+        bound = _call("ss.confidence_bound", samples, choice.family, _Code("each"), **bounded)
         blocks.append(f'bounds = [{bound} for each in quantities]\nprint(*bounds, sep="\\n")')
         subject, report = samples, {"include": _Code("bounds")}
     elif case.mode == BAYESIAN:
@@ -46,9 +50,11 @@ def script(case: Case, question: Question, cover: dict[str, str]) -> str:
         blocks.append(_call("life = result.summary", quantities, **options) + "\nprint(life)")
     else:
         blocks.append(_call("result = ss.fit", samples, choice.family, **choice.options))
-        options |= {"method": confidence.method, "resamples": confidence.resamples}
-        options |= {"rng": confidence.rng}
+        options |= settings
         blocks[-1] += "\nprint(result)"
+        main = _Code("quantities[0]")
+        bound = _call("bound = ss.confidence_bound", samples, choice.family, main, **bounded)
+        blocks.append(f"try:\n{indent(bound, '    ')}\n    print(bound)\n{_NO_BOUND}")
     blocks.append(_call("ss.write_report", subject, "report.html", **report, **options, **cover))
     return "\n\n".join(blocks) + "\n"
 

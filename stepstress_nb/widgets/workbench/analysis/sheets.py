@@ -15,18 +15,22 @@ from ....inference.bayes.distributions import Between
 from ....inference.bayes.posterior import quiet_posterior
 from ....inference.bayes.result import Posterior
 from ....inference.confidence import Confidence
-from ....inference.demonstration import demonstrated
+from ....inference.demonstration import CHI_SQUARE
 from ....inference.fit_result import Fit
-from ....inference.results import HypothesisTest, Interval
+from ....inference.no_estimate import Subject
+from ....inference.results import Interval
+from ....inference.unbounded import Unbounded
+from ....models.about import Knowable, in_words
 from ....models.quantities import Quantity
 from ....plots import style
 from ....plots.parts import Drawing
 from ....report import answers, extras, sections
 from ....report.page import Report
 from ...base.scene import scene
-from .case import BAYESIAN, DEMONSTRATED, Case, Choice
+from .case import BAYESIAN, DEMONSTRATED, Case, Choice, known_name
 from .state import Unanswered
 from .steps import figure
+from .words import on_screen
 
 _SIZE, _TALL = (5.8, 3.9), (5.8, 4.7)
 _MOST_REMEMBERED = 200
@@ -34,14 +38,11 @@ _remembered: WeakKeyDictionary[Fit, dict[Any, Any]] = WeakKeyDictionary()
 
 
 class Remembering(Confidence):
-    """Its limits and tests are found once for a fit, whichever page or download asks for them."""
+    """Its limits are found once for a fit, whichever page or download asks for them."""
 
     def table(self, result: Fit, quantities: Any, progress: Any = False) -> pd.DataFrame:
         key = self._replace(cancel=None), tuple(quantities)
         return _once(result, key, partial(Confidence.table, self, result, quantities)).copy()
-
-    def test(self, result: Fit) -> HypothesisTest:
-        return _once(result, (self.resamples, self.rng), partial(Confidence.test, self, result))
 
 
 def _once(result: Fit, key: Any, compute: Callable[[], Any]) -> Any:
@@ -121,8 +122,7 @@ def question_of(case: Case) -> Question:
     settings, mode = case.settings, case.mode
     resamples, seed = (_whole(settings[name], name.capitalize()) for name in ("resamples", "seed"))
     level, quantities = figure(settings["level"], "Confidence") or 0, case.quantities
-    method = None if mode in (BAYESIAN, DEMONSTRATED) else settings["method"] or None
-    confidence = Remembering(method, level, case.side, resamples, seed)
+    confidence = Remembering(case.method, level, case.side, resamples, seed)
     subject: Any
     if mode == BAYESIAN and not case.failures:
         raise Unanswered(
@@ -134,14 +134,18 @@ def question_of(case: Case) -> Question:
     if mode == BAYESIAN:
         subject = case.work.later(_posterior, case.samples, case.choice, case.ranges, seed)
     elif mode == DEMONSTRATED:
-        if unknown := [each for each in case.knowable if each not in case.known]:
-            raise Unanswered(
-                f"With {'so few failures' if case.failures else 'no failure'}, the test cannot "
-                f"tell the {unknown[0].words.partition(',')[0]}. Type it under “Known before the "
-                "test”, from a handbook or an earlier test.",
-                f"known:{unknown[0].name}:{unknown[0].kind}",
-            )
-        subject = case.work.later(_demonstrated, case.samples, case.choice, quantities, level)
+        if settings["approach"] == DEMONSTRATED:
+            confidence = confidence._replace(method=CHI_SQUARE)
+            if unknown := [each for each in case.knowable if each not in case.known]:
+                words = unknown[0].words.partition(",")[0]
+                raise _to_be_typed(f"A demonstration needs the {words} to be known.", unknown[0])
+        try:
+            found = case.work.later(_bounds, case.subject, quantities, confidence)
+        except Unbounded as error:
+            if not (needed := [each for each in case.knowable if each.name in error.known]):
+                raise
+            raise _to_be_typed(in_words(on_screen(str(error)), case.knowable), needed[0]) from None
+        quantities, subject = tuple(found), tuple(found.values())
     else:
         subject = case.fit
         confidence.check(subject)
@@ -164,11 +168,17 @@ def _posterior(
     return quiet_posterior(samples, choice.family, prior, seed, cancel, **choice.options)
 
 
-def _demonstrated(
-    samples: tuple[Sample, ...], choice: Choice, quantities: Any, level: float, cancel: Event
-) -> tuple[Interval, ...]:
-    options: Any = choice.options | {"level": level}
-    return tuple(demonstrated(samples, choice.family, each, **options) for each in quantities)
+def _to_be_typed(why: str, needed: Knowable) -> Unanswered:
+    return Unanswered(
+        f"{why} Type it under “Known before the test”, from a handbook or an earlier test.",
+        known_name("known", needed),
+    )
+
+
+def _bounds(
+    subject: Subject, quantities: Any, confidence: Confidence, cancel: Event
+) -> dict[Any, Interval]:
+    return findings.bounds_only(subject, quantities, confidence._replace(cancel=cancel))
 
 
 def found_for(question: Question, cancel: Event) -> list[findings.Answer]:
@@ -181,12 +191,15 @@ def found_for(question: Question, cancel: Event) -> list[findings.Answer]:
 
 def headline(question: Question, cancel: Event) -> Sheet:
     """The answer and its warnings, which come sooner than the pictures' bands."""
-    sheet, (main, *others) = Sheet(), found_for(question, cancel)
-    answers.lead(sheet, main)
+    sheet = Sheet()
     if isinstance(question.subject, Fit):
-        sections.warn(sheet, question.of_fit(cancel), main)
-    elif isinstance(question.subject, tuple):  # A life and a failure rate go together.
-        sheet.answer += f" {answers.sentence(others[0])}"
+        sections.headline(sheet, question.of_fit(cancel))
+    else:
+        main, *others = found_for(question, cancel)
+        answers.lead(sheet, main)
+        if isinstance(question.subject, tuple):  # A life and a failure rate go together.
+            sheet.answer = " ".join([sheet.answer, *map(answers.sentence, others[:1])])
+            sheet.warn(*main.warnings)
     notes = (str(note) for each in question.samples for note in each.notes)
     sheet.warn(*(note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)))
     sheet.warn("The data are simulated." * any(each.simulated for each in question.samples))

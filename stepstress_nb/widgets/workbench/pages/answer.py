@@ -4,7 +4,7 @@ from html import escape
 from typing import Any
 
 from ....data.stresses import by_name
-from ....data.wording import amount, capital
+from ....data.wording import amount, capital, rounded
 from ....inference.intervals.methods import METHODS
 from ....inference.notes import NOT_ESTABLISHED
 from ....models.about import Knowable, in_words
@@ -32,7 +32,7 @@ _QUANTITIES = {
     "life": "B-life: when a share has failed",
     "mean": "Mean life",
     "reliability": "Reliability at a time",
-    "rate": "Failure rate at a time (FIT)",
+    "rate": "Failure rate (FIT)",
 }
 _SIDES = {
     "lower": "One-sided bound, on the safe side",
@@ -92,7 +92,7 @@ def _lead(page: Page) -> Html:
     if case.use is None and not case.chosen_place:
         page.asked |= {named("use", name) for name in case.stresses}
     sheet = case.work.later(sheets.headline, sheets.question_of(case))
-    page.summary.append(sheet.answer)
+    page.summary += [sheet.answer, *sheet.further]
     return joined(
         [
             tag("p", sheet.answer, look="answer"),
@@ -116,7 +116,7 @@ def _warnings(page: Page) -> Html:
         }
     # An interval's note may repeat those of its fit.
     said = [on_screen(n) for n in dict.fromkeys(notes) if not any(n != o and n in o for o in notes)]
-    said = [in_words(each, case.knowable) for each in said]
+    said = [rounded(in_words(each, case.knowable)) for each in said]
     page.summary += said
     return warnings(said)
 
@@ -221,7 +221,7 @@ def _question(page: Page) -> list[Any]:
             key="two",
         ),
         page.level("level"),
-        case.mode != DEMONSTRATED and page.menu("side", "Limits", _SIDES),
+        case.mode != DEMONSTRATED and page.menu("side", "Limits", _SIDES, value=case.limits),
     ]
 
 
@@ -253,7 +253,7 @@ def _more(page: Page) -> Html:
         if name not in _USUAL_METHODS and (papers or name == chosen)
     }
     about = chosen in METHODS and f"{capital(METHODS[chosen].description)}."
-    usual = "Exact where that exists, calibrated with few failures, and otherwise likelihood ratio."
+    usual = "Chi-square, exact, calibrated or likelihood ratio, whichever suits the data."
     rules = {name: capital(name.replace("-", " ")) for name in DAMAGE_RULES}
     pairs = {"": "None"} | {name: name for name in case.pairs}
     rare = ("approach", "method", "damage", "interaction", "ratio")
@@ -284,7 +284,8 @@ def draw_checks(page: Page) -> Html:
         if case.mode != FITTED:
             return hint(
                 "The checks are of a fit. A Bayesian analysis says beside its answer if a prior "
-                "conflicts with the data, and a demonstration has too few failures to check."
+                "conflicts with the data. A demonstration, or a test with no estimate, has no fit "
+                "to check."
             )
         sheet = case.work.later(sheets.checks, sheets.question_of(case))
         figures = tag("div", map(page.figure, sheet.pictures), look="figures", key="figures")
