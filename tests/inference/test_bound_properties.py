@@ -1,6 +1,7 @@
 """What holds for the bound of any test, over seeded random designs with few failures."""
 
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -75,7 +76,7 @@ def test_a_bound_is_on_the_safe_side_of_its_estimate_and_moves_with_the_level(se
     values = [each.low if way > 0 else each.high for each in found]
     if isinstance(subject, ss.Fit):
         values.insert(0, subject.estimate(quantity))
-    assert all(way * a >= way * b for a, b in zip(values, values[1:], strict=False))
+    assert all(way * a >= way * b for a, b in pairwise(values))
     assert values[0] != values[-1] or values[0] in (0, np.inf)
 
 
