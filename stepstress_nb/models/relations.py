@@ -24,9 +24,10 @@ BOLTZMANN = constants.k / constants.e  # eV per K
 _SCALES = {"K": (0.0, 1.0), "C": (-273.15, 1.0), "F": (-459.67, 5 / 9)}
 # In eV. Few chemical bonds are stronger, and an energy in kJ/mol is seldom as small a number.
 _MOST_ENERGY = 10
+TO_EV = "Divide one in kJ/mol by 96.485, and one in kelvins (Ea / k) by 11,604.5."
 NOT_IN_EV = (
     f"The known activation energy is over {_MOST_ENERGY}, which is too large to be in eV, as it "
-    "must be. Divide one in kJ/mol by 96.485, and one in kelvins (Ea / k) by 11,604.5."
+    f"must be. {TO_EV}"
 )
 
 #: The name of a relation, or one for each of several stresses.

@@ -21,6 +21,7 @@ from ..models.scheme import Scheme
 from .criteria import Criterion, expectations, gradients, spans_of, variances
 from .guesses import Known, as_guess, checked_units
 from .no_estimate import exact_chance
+from .plausibility import doubts
 
 # Below this many failures in a step, or above this chance of none, a warning is due.
 _FEW, _OFTEN = 5, 0.01
@@ -122,7 +123,7 @@ class Assessment:
     @property
     def notes(self) -> tuple[str, ...]:
         """What to keep in mind about this plan."""
-        structure, notes = self.model._structure, []
+        structure, notes = self.model._structure, doubts(self.model)
         if np.isinf(self._errors).any():
             notes.append(
                 "This plan cannot estimate all that is asked of it. It needs failures in more "
@@ -137,7 +138,6 @@ class Assessment:
         if fixed := structure.parameters.fixed:
             known = ", ".join(f"{name} = {format_number(value)}" for name, value in fixed.items())
             notes.append(f"Taken as known: {known}. The precision allows for no error in that.")
-        notes += structure.doubts
         each_counts = structure.free and len(self.plans) == 1
         if each_counts and self._empty_step_known and self.chance_of_empty_step > _OFTEN:
             notes.append(

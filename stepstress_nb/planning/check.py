@@ -20,6 +20,7 @@ from ..studies.simulation import simulation_study
 from .assessment import assess_plan
 from .criteria import SCALE_WORDS
 from .guesses import Known, staffed
+from .plausibility import doubts
 
 
 def check_plan(
@@ -119,6 +120,7 @@ def check_plan(
         f"The simulated intervals are {used.name} {describe_limits(level, 'both')}; their limits "
         f"are medians, and their coverage has a standard error of about {error:.2g}.",
         used.caution,
+        *doubts(model),
     ]
     table = pd.DataFrame(rows.values(), index=index, columns=["large_sample", "simulated"])
     title = f"{study.runs:,} simulated tests of {planned.n:,} units"

@@ -20,6 +20,7 @@ from .assessment import Assessment, assess_plan, percent
 from .criteria import Criterion
 from .guesses import anchor_values, retimed, with_known, with_values
 from .optimal import OptimalPlan, share_of_floor
+from .plausibility import doubts
 from .size import error_for_factor
 from .space import Space
 
@@ -127,6 +128,7 @@ def comparison(best: OptimalPlan, factor: float | None) -> Parts:
         steps = range(1, given.plan.steps + 1), best.kept_steps
         rows = [{"Steps": ", ".join(map(str, s))} | row for s, row in zip(steps, rows, strict=True)]
     notes = [
+        *doubts(given.model),
         f"The best plan minimises {best._criterion.words}, by large-sample theory.",
         *best._remarks,
     ]

@@ -24,6 +24,7 @@ from ..models.model import Model
 from ..models.relations import Interaction, RelationNames
 from ..models.structure import DEFAULT_DAMAGE, Structure
 from .assessment import percent
+from .plausibility import doubts, explaining, require_plausible, require_runnable
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -106,7 +107,7 @@ class DemonstrationPlan(Shown):
             f"value must be {with_unit(self.value_to_pass(0.9), claim.unit)}.",
         ]
         title = f"Test {self.n:,} unit{'s' * (self.n > 1)} for {length}: {allowed}"
-        return title, steps, [*remarks, *notes, *self._scale.assumptions]
+        return title, steps, [*doubts(self.model), *remarks, *notes, *self._scale.assumptions]
 
 
 def demonstration_plan(
@@ -170,6 +171,8 @@ def demonstration_plan(
     """
     options: Any = {"interaction": interaction, "fixed": fixed, "damage": damage}
     scale = LifeScale(Structure(family, [plan], relation, ratio, **options), quantity)
+    known = _model(scale, 0.0)
+    require_plausible(known)
     level = checks.probability(level, "level")
     failures = checks.whole(failures, "failures", least=0, most=MAX_UNITS - 1)
     if n is not None and (n := checks.whole(n, "n", most=MAX_UNITS)) <= failures:
@@ -191,16 +194,20 @@ def demonstration_plan(
             raise DataError("Give the goal= to demonstrate, the number of units n=, or both.")
         log_scale = _borderline(scale, failures, n, level)
         goal = scale.value(log_scale)
-        _log_scale(scale, goal, "What this test can show")
+        with explaining(known, lives=False):
+            _log_scale(scale, goal, "What this test can show")
     else:
         goal = checks.number(goal, "goal")
         log_scale = _log_scale(scale, goal, "The goal")
-        if n is None:
+        with explaining(_model(scale, log_scale)):
+            if n is not None:
+                return _shortest(scale, log_scale, n, failures, quantity, goal, level)
             n = _fewest_units(scale, log_scale, failures, level)
-        else:
-            return _shortest(scale, log_scale, n, failures, quantity, goal, level)
-    model = Model._of(scale.structure, np.array([log_scale]))
-    return DemonstrationPlan(model, n, failures, quantity, goal, level)
+    return DemonstrationPlan(_model(scale, log_scale), n, failures, quantity, goal, level)
+
+
+def _model(scale: LifeScale, log_scale: float) -> Model:
+    return Model._of(scale.structure, np.array([log_scale]))
 
 
 def _passing(failures: int, n: int, hazard: Floats) -> Floats:
@@ -257,6 +264,7 @@ def _shortest(
     if not 0 < end < np.inf:
         raise DataError("No length of test reaches this goal. Check it, and the last stress.")
     plan = _ended(structure.plans[0], math.ceil(end) if structure.family.discrete else end)
+    require_runnable(plan)
     if not structure.relation and plan.steps < structure.conditions:
         raise DataError(
             f"{n:,} units reach the goal at {show(plan._end)}, before the last step starts. Make "
@@ -264,7 +272,7 @@ def _shortest(
         )
     # A relation is centred on the plan's stresses, so the point belongs to its plan.
     scale = LifeScale(structure.replace([plan]), quantity)
-    model = Model._of(scale.structure, np.array([scale.where_value_is(goal)]))
+    model = _model(scale, scale.where_value_is(goal))
     return DemonstrationPlan(model, n, failures, quantity, goal, level)
 
 

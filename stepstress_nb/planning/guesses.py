@@ -18,6 +18,7 @@ from ..inference.tested import confounded
 from ..models.model import Model, require_model
 from ..models.scheme import Scheme
 from ..models.structure import Structure
+from .plausibility import require_plausible
 
 #: How far off a guess may be: a factor on its lives, or the other models themselves.
 Within = float | Iterable[Model | Fit]
@@ -40,6 +41,7 @@ def as_guess(
     elif len(model._structure.plans) > 1:
         model = retimed(model, model.plan) if model._structure.ratio else model.replace()
     model = with_known(model, fixed)
+    require_plausible(model)
     structure = model._structure
     if not structure.size:
         raise DataError("Every parameter of the guess is known, so no test is needed. Fix fewer.")

@@ -1,7 +1,7 @@
 """The chance that a test ends with data for which the likelihood has no maximum."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from threading import Event
 
 import numpy as np
@@ -21,6 +21,7 @@ from ..models.model import Model
 from ..models.sampling import Sampler
 from ..models.scheme import Experiment, Scheme
 from .guesses import Known, staffed
+from .plausibility import doubts
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,6 +50,7 @@ class Chance(Shown):
     value: float
     standard_error: float
     runs: int
+    _doubts: Sequence[str] = field(default=(), kw_only=True, compare=False)
 
     def __float__(self) -> float:
         return self.value
@@ -56,7 +58,7 @@ class Chance(Shown):
     def _parts(self) -> Parts:
         how = f"from {self.runs:,} simulated tests" if self.runs else "exact"
         how += f", standard error {self.standard_error:.2g}" * bool(self.runs)
-        return f"Chance of no estimate: {self.value:.4g} ({how})", None, []
+        return f"Chance of no estimate: {self.value:.4g} ({how})", None, self._doubts
 
 
 def chance_of_no_estimate(
@@ -108,7 +110,7 @@ def chance_of_no_estimate(
     runs, generator = checks.whole(runs, "runs", most=MAX_RUNS), checks.generator(rng)
     exact = exact_chance(model, units[0]) if len(units) == 1 else None
     if exact is not None:
-        return Chance(exact, 0.0, 0)
+        return Chance(exact, 0.0, 0, _doubts=doubts(model))
     lacking, step, sampler = 0, min(chunk_rows(structure, experiment), 1000), Sampler(experiment)
     with Watch(runs, progress, cancel) as watch:
         for size in np.diff([*range(0, runs, step), runs]).tolist():
@@ -117,7 +119,8 @@ def chance_of_no_estimate(
             watch.advance(size)
     # One more of each outcome keeps the error from vanishing when only one kind was seen.
     padded = (lacking + 1) / (runs + 2)
-    return Chance(lacking / runs, float(np.sqrt(padded * (1 - padded) / runs)), runs)
+    error = float(np.sqrt(padded * (1 - padded) / runs))
+    return Chance(lacking / runs, error, runs, _doubts=doubts(model))
 
 
 def exact_chance(model: Model, n: int, empty_step: float | None = None) -> float | None:

@@ -23,6 +23,7 @@ from .assessment import Assessment, assess_plan
 from .criteria import Criterion, with_changes
 from .degeneracy import FLOOR_SLACK, Runnable, runnable
 from .guesses import Known, Within, alternatives, with_steps
+from .plausibility import doubts, explaining
 from .search import Search
 
 # A step under this share of the test gets a warning.
@@ -193,13 +194,14 @@ def optimal_plan(
     given = assess_plan(guess, criterion, n=n, level=level, fixed=fixed)  # type: ignore[arg-type]
     floor, scheme = checked_floor(min_failures, given.plan.steps), given._scheme
     criteria, least = [given._criterion], np.zeros(1)
-    if within is not None:
-        criteria = _criteria(alternatives(given.model, within), given._goal)
-        least = _least_variances(criteria, scheme)
-    search = Search(criteria, scheme, floor, 0.0 if within is None else np.log(least))
-    best = optimum(search, given)
-    require_floor(best)
-    _require_estimable(best.variance, given._criterion)
+    with explaining(given.model):
+        if within is not None:
+            criteria = _criteria(alternatives(given.model, within), given._goal)
+            least = _least_variances(criteria, scheme)
+        search = Search(criteria, scheme, floor, 0.0 if within is None else np.log(least))
+        best = optimum(search, given)
+        require_floor(best)
+        _require_estimable(best.variance, given._criterion)
     if within is None:
         return best
     found = [each.evaluate(scheme, best._run.changes[None])[0][0] for each in criteria]
@@ -254,7 +256,8 @@ def plan_efficiency(
     given = assess_plan(guess, criterion, n=n, fixed=fixed)
     models = alternatives(given.model, within)
     criteria = _criteria(models, given._goal)
-    least = _least_variances(criteria, given._scheme)
+    with explaining(given.model):
+        least = _least_variances(criteria, given._scheme)
     changes = given.plan.starts[None, 1:]
     variance = np.array([each.evaluate(given._scheme, changes)[0][0] for each in criteria])
     efficiency = np.minimum(least / variance, 1)
@@ -266,7 +269,7 @@ def plan_efficiency(
     return Table.of(
         pd.DataFrame(columns, index=list(models)),
         f"Efficiency with {given.n:,} units for {given._criterion.words}",
-        [f"The least efficiency is {efficiency.min():.1%}."],
+        [f"The least efficiency is {efficiency.min():.1%}.", *doubts(given.model)],
     )
 
 

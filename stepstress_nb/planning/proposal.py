@@ -1,66 +1,84 @@
 """A whole test in one go: change times that a lab can run, and the units that they need."""
 
-from typing import Any
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from ..data.checks import Floats
 from ..data.display import significant
-from ..data.errors import DataError
 from ..models.binding import QuantityLike
 from ..models.model import Model
-from .assessment import Assessment
-from .optimal import optimal_plan
-from .size import units_needed
+from .assessment import Assessment, assess_plan
+from .criteria import Criterion
+from .degeneracy import runnable
+from .guesses import Known, retimed, with_steps
+from .optimal import checked_floor
+from .plausibility import explaining
+from .search import Search
+from .size import error_for_factor, units_needed
 
-# So many units that a floor on the failures does not yet shape the plan.
-_PLENTY, _ROUNDS = 10_000, 8
+_MOST_DIGITS = 8
 
 
 def smallest_test(
-    guess: Model, quantity: QuantityLike, *, factor: float, min_failures: float = 0, **options: Any
+    guess: Model,
+    quantity: QuantityLike,
+    *,
+    factor: float,
+    min_failures: float = 0,
+    level: float = 0.95,
+    fixed: Known = None,
 ) -> Assessment:
-    """The plan and the fewest units that reach a precision, in the guess's own length of test.
+    """The change times with which the fewest units reach a precision by the guess's own end.
 
-    With a floor on each step's failures the best times depend on the units, and the units on the
-    times, so the two are found in turn. The times are then rounded, and the units found for those.
-    The `options` are `level` and `fixed`.
+    The guess's own change times play no part. The new ones are rounded as far as costs no unit,
+    so the number of units is the same in any unit of time.
     """
-    options["min_failures"] = min_failures
-
-    def sized(n: int) -> Assessment:
-        best = optimal_plan(guess, quantity, n, **options).model
-        return units_needed(_rounded(best), quantity, factor=factor, **options)
-
-    # Too many units leave short steps, which then need as many. So close in from both sides.
-    unfloored: Any = options | {"min_failures": 0}
-    free = optimal_plan(guess, quantity, _PLENTY, **unfloored).model
-    least = units_needed(_rounded(free), quantity, factor=factor, **unfloored)
-    if not min_failures:
-        return least
-    try:
-        best = units_needed(guess, quantity, factor=factor, **options)
-    except DataError:  # At the guess's own times, some step sees next to no failure.
-        best = sized(max(_PLENTY, 10 * least.n))
-    low, high = least.n, best.n
-    for _ in range(_ROUNDS):
-        if high <= 1.03 * low + 1:
+    one = assess_plan(guess, quantity, n=1, level=level, fixed=fixed)
+    variance = error_for_factor(factor, one.level) ** 2
+    model = one.model
+    # Once a step is left out, the best times of the others are sought again.
+    while model.plan.steps > 1:
+        with explaining(model):
+            search = _Units(model, quantity, variance, min_failures)
+        run = runnable(search, search.best())
+        if len(run.kept) == model.plan.steps:
+            model = retimed(model, model.plan.replace(change_times=search.rounded(run.times)))
             break
-        middle = round((low * high) ** 0.5)
-        try:
-            found = sized(middle)
-        except DataError:  # No plan meets the floor with so few.
-            low = middle
-            continue
-        best = min(best, found, key=lambda each: each.n)
-        low, high = (middle, best.n) if found.n > 1.03 * middle + 1 else (low, min(middle, best.n))
-    return best
+        model = with_steps(model, run.kept, run.times)
+    return units_needed(model, quantity, factor=factor, level=level, min_failures=min_failures)
 
 
-def _rounded(model: Model) -> Model:
-    """To two digits of the shortest step."""
-    plan = model.plan
-    if not plan.change_times:
-        return model
-    tick = 10.0 ** (np.floor(np.log10(plan.lengths.min())) - 1)
-    times = [significant(tick * round(each / tick), 12) for each in plan.change_times]
-    return model.replace(plan.replace(change_times=times))
+class _Units(Search):
+    """Minimise the log of the units needed.
+
+    The variance falls, and each step's failures rise, in proportion to the units. So the precision
+    and each floor ask for their own number of units, and a plan needs the largest of them.
+    """
+
+    def __init__(self, model: Model, quantity: QuantityLike, variance: float, floor: float) -> None:
+        super().__init__([Criterion(model, quantity)], model._scheme(1), None, math.log(variance))
+        self._wanted = checked_floor(floor, model.plan.steps)
+
+    def measure(self, changes: Floats) -> tuple[Floats, Floats]:
+        (for_precision, shares), floored = super().measure(changes), self._wanted > 0
+        for_floors = np.log(self._wanted[floored]) - np.log(shares[:, floored].clip(1e-200))
+        return np.hstack([for_precision, for_floors]), shares
+
+    def rounded(self, changes: Floats) -> list[float]:
+        """The roundest times nearby that need no more units."""
+        units = np.ceil(np.exp(self.merit(changes[None])[0]))
+        units = max(units, self.criteria[0].model._structure.size)
+        for tick in self._ticks(changes):
+            near = self.among_neighbours(tick * np.round(changes / tick), tick)
+            if np.exp(self.merit(near[None])[0]) <= units:
+                return [significant(each, 12) for each in near]
+        return changes.tolist()
+
+    def _ticks(self, changes: Floats) -> Iterator[float]:
+        """From the second digit of the shortest step on."""
+        first = math.floor(math.log10(np.diff([0, *changes, self.space.end]).min())) - 1
+        for power in range(first, first - _MOST_DIGITS, -1):
+            if power >= 0 or not self.space.whole:
+                yield 10.0**power

@@ -57,7 +57,7 @@ class Search:
             if (merit := round(self.merit(changes[None])[0], 7)) not in found:
                 found[merit] = self._descend(changes)
         best = self._least(np.array(list(found.values())))
-        return self._among_neighbours(best) if space.whole else best
+        return self.among_neighbours(best, 1) if space.whole else best
 
     def measure(self, changes: Floats) -> tuple[Floats, Floats]:
         """Each guess's loss, and the failures that the first expects in each step."""
@@ -116,9 +116,8 @@ class Search:
 
     def _programme(self, changes: Floats) -> Floats:
         """Minimise a bound on the losses, which is smooth although their maximum is not."""
-        space, guesses = self.space, len(self.criteria)
-        start = space.coordinates(changes)
-        highest = self._measure(changes[None])[0].max()
+        space, first = self.space, self._measure(changes[None])[0]
+        start, highest = space.coordinates(changes), first.max()
 
         def margins(rows: Floats) -> Floats:
             losses, spare = self._measure(space.changes(rows[:, :-1]))
@@ -131,7 +130,7 @@ class Search:
             jac=lambda x: np.eye(x.size)[-1],
             method="SLSQP",
             constraints={"type": "ineq", "fun": value, "jac": slopes},
-            options={"ftol": 1e-11, "maxiter": 40 + 10 * space.size + 2 * guesses},
+            options={"ftol": 1e-11, "maxiter": 40 + 10 * space.size + 2 * first.size},
         )
         end = space.changes(np.nan_to_num(found.x[None, :-1]).clip(-REACH, REACH))
         return self._least(np.vstack([changes, space.tidy(end)]))
@@ -174,13 +173,13 @@ class Search:
             (self.merit(found) - 1e-12 * _is_in(found[:, first], kinks, low, high)).argmin()
         ]
 
-    def _among_neighbours(self, changes: Floats) -> Floats:
-        """In whole cycles the best plan need not be the nearest one, so try all that are close."""
+    def among_neighbours(self, changes: Floats, tick: float) -> Floats:
+        """In whole ticks the best plan need not be the nearest one, so try all that are close."""
         size = self.space.size
         reach = int((_MOST_NEIGHBOURS ** (1 / size) - 1) / 2)
         moves = np.array(list(product(sorted(range(-reach, reach + 1), key=abs), repeat=size)))
         for _ in range(_SWEEPS):
-            earlier, changes = changes, self._least(self.space.tidy(changes + moves))
+            earlier, changes = changes, self._least(self.space.tidy(changes + tick * moves))
             if np.array_equal(earlier, changes):
                 break
         return changes

@@ -17,6 +17,7 @@ from ..models.model import Model
 from .assessment import Assessment
 from .criteria import Criterion, expectations
 from .guesses import Known, as_guess, checked_units
+from .plausibility import explaining
 from .search import with_slopes
 
 
@@ -74,7 +75,9 @@ def share_units(
     (10, 10)
     """
     model = as_guess(guess, fixed, profiles)
-    shares, level = Shares(Criterion(model, criterion)), checks.probability(level, "level")
+    level = checks.probability(level, "level")
+    with explaining(model):
+        shares = Shares(Criterion(model, criterion))
     n, count = checks.whole(n, "n", most=MAX_UNITS), len(model._structure.plans)
     least = checks.whole(min_units, "min_units", least=0)
     if least * count > n:

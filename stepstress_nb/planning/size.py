@@ -22,6 +22,7 @@ from .criteria import Criterion
 from .degeneracy import Runnable
 from .guesses import Known, as_guess, retimed
 from .optimal import OptimalPlan, checked_floor, optimum, require_floor, share_of_floor
+from .plausibility import explaining, require_runnable
 from .search import Search
 from .shares import Shares
 from .space import landmarks
@@ -84,7 +85,9 @@ def units_needed(
         if checks.numbers(min_failures, "min_failures").any():
             raise DataError("min_failures is for one profile. Use share_units with min_units.")
         criterion = Criterion(model, quantity)
-        return _fewest_shared(Shares(criterion), _Wanted(criterion, factor, margin, level), level)
+        wanted = _Wanted(criterion, factor, margin, level)
+        with explaining(model):
+            return _fewest_shared(Shares(criterion), wanted, level)
     if model.plan.stop_at_failure:
         raise DataError(
             "A test that stops at a set failure gains little from more units. Size it with an "
@@ -97,10 +100,11 @@ def units_needed(
     needed = max(one.variance / wanted.variance, for_floor, model._structure.size)
     if needed > MAX_UNITS:
         relax = "min_failures" if needed == for_floor else wanted.name
-        raise DataError(
-            f"This plan would need more than {MAX_UNITS:,} units. Relax {relax}, give a later "
-            "end_time, or choose the change times with optimal_plan."
-        )
+        with explaining(model):
+            raise DataError(
+                f"This plan would need more than {MAX_UNITS:,} units. Relax {relax}, give a later "
+                "end_time, or choose the change times with optimal_plan."
+            )
     return Assessment(model, math.ceil(needed), level, one._goal)
 
 
@@ -163,12 +167,15 @@ def length_needed(
         missed = -math.log(max(share, 1e-200)) if share < 1 else -np.inf
         return float(np.clip(max(missed, math.log(best.variance / wanted.variance)), -9, 9))
 
-    longest = _longest(model)
-    if miss(longest) > 0:
-        best = best_by(longest)
-        require_floor(best)
-        raise DataError(wanted.out_of_reach(best, bool(floor.any())))
-    return best_by(_least_end(miss, longest, steps if whole else 0, whole))
+    with explaining(model):
+        longest = _longest(model)
+        if miss(longest) > 0:
+            best = best_by(longest)
+            require_floor(best)
+            raise DataError(wanted.out_of_reach(best, bool(floor.any())))
+        best = best_by(_least_end(miss, longest, steps if whole else 0, whole))
+        require_runnable(best.plan)
+    return best
 
 
 def error_for_factor(factor: float | None, level: float) -> float:

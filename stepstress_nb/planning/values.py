@@ -17,6 +17,7 @@ from ..models.relations import RelationNames
 from ..models.structure import DEFAULT_DAMAGE, Structure, named_structure
 from ..models.target import Target
 from .guesses import with_known
+from .plausibility import require_plausible
 
 
 def planning_values(
@@ -78,6 +79,8 @@ def planning_values(
             f"{', '.join(free) or 'none'}. Give one value for each, or give a parameter by name, "
             "such as slope=0.7 or shape=2."
         )
+    # Before the search, which such a slope would make fail for no clear reason.
+    require_plausible(Model._of(structure, np.zeros(structure.size)))
     targets = [bind(structure, quantity) for quantity in values]
     wanted = np.array(list(map(_link, targets, values.values())))
 
@@ -94,7 +97,9 @@ def planning_values(
             "do. Give lives at different stresses for a slope, and different quantiles for a "
             "shape, or give those by name."
         )
-    return with_known(Model._of(structure, found.x), {})
+    model = with_known(Model._of(structure, found.x), {})
+    require_plausible(model)
+    return model
 
 
 def _link(target: Target, given: float) -> float:
