@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import stepstress_nb as ss
+from stepstress_nb.inference.bayes import pairs
 from tests.support.histories import four_steps
 from tests.support.panels import drive, pull
 
@@ -22,10 +23,13 @@ def test_posterior_matches_a_count_of_cycles_for_every_control():
             survived = (np.clip(lives, start, end) - start).sum() - failed
             a, b = value[f"a{step}"], value[f"b{step}"]
             assert panel.result.params[step - 1] == pytest.approx((a + failed, b + survived))
-            if value["form"] == "guess":
+            if panel.controls[f"median{step}"].layout.display is None:
+                assert 1 / stats.beta.median(a, b) == pytest.approx(value[f"median{step}"])
+            if panel.controls[f"mean{step}"].layout.display is None:
                 assert (a + b - 1) / (a - 1) == pytest.approx(value[f"mean{step}"])
 
-    drive(ss.widgets.BayesPanel(), check, ends={"level": [0.8]})
+    skip = ["median2", "factor2"]
+    drive(ss.widgets.BayesPanel(), check, ends={"level": [0.8]}, same_picture=["form"], skip=skip)
 
 
 def test_a_guess_gives_scipys_inverse_gamma_that_mean_and_sd():
@@ -36,6 +40,63 @@ def test_a_guess_gives_scipys_inverse_gamma_that_mean_and_sd():
     assert stats.invgamma.stats(a, scale=b) == pytest.approx((70, 14**2))
     assert panel.controls["a2"].layout.display == "none"
     assert panel.controls["mean2"].layout.display is None
+
+
+def mean_life_cdf(family, a, b):
+    if family == "geometric":
+        return lambda life: stats.beta.sf(1 / life, a, b)
+    return stats.invgamma(a, scale=b).cdf
+
+
+@pytest.mark.parametrize("a", [0.05, 0.43, 1, 2, 2.17, 400])
+@pytest.mark.parametrize(
+    ("family", "b"),
+    [("geometric", 23.4), ("geometric", 1e7), ("exponential", 1e-6), ("exponential", 3e9)],
+)
+def test_a_guess_and_its_factor_restate_any_pair_and_give_it_back(family, a, b):
+    median, factor = pairs.median_of(family, a, b)
+    cdf = mean_life_cdf(family, a, b)
+    assert cdf(median) == pytest.approx(0.5)
+    assert cdf(median * factor) - cdf(median / factor) == pytest.approx(0.95)
+    assert pairs.prior_from_median(family, median, factor) == pytest.approx((a, b), rel=1e-7)
+
+
+def on_show(panel):
+    sliders = (name for name in panel.controls if name[-1].isdigit())
+    return {name for name in sliders if panel.controls[name].layout.display is None}
+
+
+@pytest.mark.parametrize(
+    ("prior", "as_guess", "as_moments"),
+    [
+        (None, "median1 factor1 median2 factor2", "median1 factor1 mean2 spread2"),
+        ([(1e-4, 9), (3, 0.001)], "a1 b1 a2 b2", "a1 b1 a2 b2"),
+    ],
+    ids=["the paper's, with no mean in step 1", "too extreme for a median"],
+)
+def test_the_form_in_which_a_prior_is_given_never_changes_it(prior, as_guess, as_moments):
+    panel = ss.widgets.BayesPanel(prior=prior)
+    first = panel.result.prior
+    for form, sliders in ("guess", as_guess), ("moments", as_moments), ("pair", "a1 b1 a2 b2"):
+        panel.controls["form"].value = form
+        assert panel.result.prior == first and on_show(panel) == set(sliders.split())
+        assert ("step 1 has no finite sd" in panel._text) == (form == "moments")
+
+
+def test_a_guess_moves_its_own_step_alone_and_is_restated_in_the_other_forms():
+    panel = ss.widgets.BayesPanel()
+    controls, second = panel.controls, panel.result.prior[1]
+    controls["median1"].value = 30
+    controls["factor1"].value = 1.5
+    cdf = mean_life_cdf("geometric", *panel.result.prior[0])
+    assert (cdf(30), cdf(45) - cdf(20)) == pytest.approx((0.5, 0.95))
+    assert panel.result.prior[1] == second
+    mean = stats.beta(*panel.result.prior[0]).expect(np.reciprocal)
+    assert controls["mean1"].value == pytest.approx(mean)
+    controls["a1"].value = 0.3
+    assert mean_life_cdf("geometric", *panel.result.prior[0])(controls["median1"].value) == (
+        pytest.approx(0.5)
+    )
 
 
 def test_default_prior_is_announced_and_leaves_the_maximum_likelihood_estimate():
@@ -53,8 +114,8 @@ def test_three_steps_one_of_them_empty_in_a_large_unit():
     assert "Step 1 has no failure" in panel._text
     drive(
         panel,
-        skip=["a3", "b3", "mean3", "spread3", "level", "a2", "b2", "mean2", "spread2"],
-        same_picture=["end"],
+        skip=["level", *(name for name in panel.controls if name.endswith(("2", "3")))],
+        same_picture=["end", "form"],
     )
 
 

@@ -12,7 +12,11 @@ from ...data.errors import DataError
 from ...data.sample import Sample
 from ...models.families import Exponential, get_family
 from ...models.structure import Structure
+from ..demonstration import rising_root
 from .conjugate import BetaLaw, GammaLaw
+
+#: The chance that the mean life is within the factor of `median_of`.
+SURE = 0.95
 
 
 def prior_from_mean(family: str, *, mean: float, sd: float) -> tuple[float, float]:
@@ -50,10 +54,54 @@ def prior_from_mean(family: str, *, mean: float, sd: float) -> tuple[float, floa
     return a, (mean - least) * (a - 1)
 
 
-def guess_of(family: str, a: float, b: float) -> tuple[float, float]:
+def moments_of(family: str, a: float, b: float) -> tuple[float, float]:
     """The inverse of `prior_from_mean`. The mean needs a > 1 to be finite, and the sd a > 2."""
     mean, variance = law_of(family)(a, b).of_mean_life()
     return float(mean), float(np.sqrt(variance))
+
+
+def median_of(family: str, a: float, b: float) -> tuple[float, float]:
+    """The prior's median of the mean life, and the factor of it within which that is `SURE` to be.
+
+    Unlike a mean and an sd, every prior has them. They are NaN where floats cannot hold them.
+    """
+    law = law_of(family)(a, b)
+    with np.errstate(all="ignore"):
+        rate = law.rate_exceeded_with(np.array(0.5))
+        median = float(-1 / np.expm1(-rate) if isinstance(law, BetaLaw) else 1 / rate)
+        if not (rate < (20 if isinstance(law, BetaLaw) else np.inf) and median < np.inf):
+            return np.nan, np.nan
+        # A factor near 1 and one of 1e100 both need their digits.
+        at = rising_root(lambda at: _within(law, median, np.exp(np.exp(at))) - SURE, 0.0)
+        factor = float(np.exp(np.exp(at)))
+    return (median, factor) if median * factor < 1e300 else (np.nan, np.nan)
+
+
+def prior_from_median(family: str, median: float, factor: float) -> tuple[float, float]:
+    """The inverse of `median_of`."""
+    kind = law_of(family)
+
+    def centred(log_a: float) -> GammaLaw:
+        def excess(log_b: float) -> float:
+            return _above(kind(np.exp(log_a), np.exp(log_b)), median) - 0.5
+
+        return kind(float(np.exp(log_a)), float(np.exp(rising_root(excess, np.log(median)))))
+
+    with np.errstate(all="ignore"):
+        law = centred(rising_root(lambda at: _within(centred(at), median, factor) - SURE, 0.0))
+    return law.a, law.b
+
+
+def _within(law: GammaLaw, median: float, factor: float) -> float:
+    return _above(law, median / factor) - _above(law, median * factor)
+
+
+def _above(law: GammaLaw, mean_life: float) -> float:
+    """The chance that the mean life is longer than this."""
+    rate = 1 / np.array(mean_life)
+    if isinstance(law, BetaLaw):
+        rate = -np.log1p(-np.minimum(rate, 1))
+    return float(law.chances(rate)[0])
 
 
 def has_pairs(family: str) -> bool:

@@ -32,8 +32,9 @@ class BayesPanel(Panel):
     the like.
 
     One sample of geometric or exponential lives with exact times, no relation and no mapping of
-    priors has conjugate controls instead: each step's pair (a, b), or a guess of its mean life
-    with a standard deviation, and the end of the test.
+    priors has conjugate controls instead: the end of the test, and each step's prior. That is a
+    pair (a, b), a guess of the mean life (its median) within a factor, or a mean and a standard
+    deviation. The control ``form`` restates the priors, and never changes them.
 
     Either way, the panel's ``result`` is the `Posterior`.
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from ...data.display import Parts, significant, titled
 from ...data.sample import Sample
-from ...inference.bayes.pairs import flat_prior, guess_of, prior_from_mean, typical_times
+from ...inference.bayes import pairs
 from ...inference.bayes.posterior import posterior
 from ...inference.bayes.result import Posterior, marginal
 from ...inference.results import table_parts
@@ -19,27 +19,31 @@ from ...plots.analysis.posterior import posterior as draw_posterior
 from ..base import Handle, Slider, Values, dropdown, level
 from ..base.slider import round_step
 
-_FORMS = {"pair": ("a", "b"), "guess": ("mean", "spread")}
+#: The sliders of each way to state a prior. A later form needs more of a prior than an earlier.
+_FORMS = {"pair": ("a", "b"), "guess": ("median", "factor"), "moments": ("mean", "spread")}
+_LABELS = {"a and b": "pair", "A guess of the mean life": "guess", "A mean and an sd": "moments"}
 
 
 class PairPriors:
-    """Each step's prior as a pair (a, b), or as a guess of the mean life; and the test's end."""
+    """Each step's prior in three forms, which always state the same prior; and the test's end."""
 
     views = "quantity", "level", "steps"
 
     def __init__(self, sample: Sample, family: str, prior: Any) -> None:
         self._sample, self._family = sample, family
-        self._flat = tuple(flat_prior(sample, family))
+        self._flat = tuple(pairs.flat_prior(sample, family))
         start = posterior(sample, family, prior=self._flat if prior is None else prior)
         self._discrete, steps = in_cycles(start), sample.plan.steps
         self._steps = range(1, steps + 1)
 
-        each = [self._prior_sliders(step, *start.prior[step - 1]) for step in self._steps]
-        # In this order a step's sliders stand in the column above its picture.
-        rows = zip(*(sliders.items() for sliders in each), strict=True)
-        controls: dict[str, Any] = dict(item for row in rows for item in row)
-        forms = {"a and b": "pair", "A guess of the mean life": "guess"}
-        controls["form"] = dropdown("Prior given as", forms)
+        sliders: dict[str, Slider] = {}
+        for step in self._steps:
+            sliders |= self._prior_sliders(step, *start.prior[step - 1])
+        # In this order a step's sliders stand in the column above its picture, in any form.
+        rows = zip(*_FORMS.values(), strict=True)
+        names = (f"{name}{step}" for row in rows for step in self._steps for name in row)
+        controls: dict[str, Any] = {name: sliders[name] for name in names}
+        controls["form"] = dropdown("Prior given as", _LABELS)
         controls |= self._end_slider()
         if self._discrete:
             controls["quantity"] = dropdown("Show", {"Chance per cycle": "p", "Mean life": "theta"})
@@ -47,31 +51,32 @@ class PairPriors:
         if steps > 2:
             firsts = sorted({*range(1, steps, 2), steps - 1})
             controls["steps"] = dropdown("Steps", {f"{j} and {j + 1}": j for j in firsts})
-        self._reveal(controls)
         self.controls, self.columns = controls, min(steps, 2)
+        for step in self._steps:
+            self._restate(step, "pair")
+        self._reveal()
 
     def _prior_sliders(self, step: int, a: float, b: float) -> dict[str, Slider]:
-        time = typical_times(self._sample)[step - 1]
-        mean, sd = guess_of(self._family, a, b)
-        if not np.isfinite(sd):
-            mean = sd = significant(time / max(self._sample.failures[step - 1], 1), 3)
-        least = 1.01 if self._discrete else None
-        mean, most_b = max(mean, least or 0), max(significant(20 * time, 3), b)
+        time, unit = pairs.typical_times(self._sample)[step - 1], self._sample.plan.time_unit
+        least, most_b = 1.01 if self._discrete else None, max(significant(20 * time, 3), b)
+        # A slider needs a value even while it is hidden because the prior has none.
+        median, factor = np.nan_to_num(pairs.median_of(self._family, a, b), nan=10).tolist()
+        span = significant(median / 10, 3), significant(median * 10, 3)
         return {
             f"a{step}": Slider(f"Step {step}: a", a, log=True, span=(min(a, 0.1), max(a, 100))),
             f"b{step}": Slider(
                 f"Step {step}: b", b, log=True, span=(min(b, self._flat[step - 1][1]), most_b)
             ),
+            f"median{step}": Slider(
+                titled(f"Step {step}: guess", unit), median, least, log=True, span=span
+            ),
+            f"factor{step}": Slider(
+                f"Step {step}: factor", factor, 1.001, log=True, span=(1.1, max(factor, 100))
+            ),
             f"mean{step}": Slider(
-                titled(f"Step {step}: mean", self._sample.plan.time_unit),
-                mean,
-                least,
-                log=True,
-                span=(significant(mean / 10, 3), significant(mean * 10, 3)),
+                titled(f"Step {step}: mean", unit), median, least, log=True, span=span
             ),
-            f"spread{step}": Slider(
-                f"Step {step}: sd [%]", 100 * sd / mean, log=True, span=(5, 300)
-            ),
+            f"spread{step}": Slider(f"Step {step}: sd [%]", 100, log=True, span=(5, 300)),
         }
 
     def _end_slider(self) -> dict[str, Slider]:
@@ -85,38 +90,60 @@ class PairPriors:
         label = titled("End time", plan.time_unit)
         return {"end": Slider(label, end, low, end, whole=self._discrete)}
 
-    def _shown(self, controls: Values) -> range:
-        first = controls["steps"].value if "steps" in controls else 1
+    @property
+    def _shown(self) -> range:
+        first = self.controls["steps"].value if "steps" in self.controls else 1
         return self._steps[first - 1 : first + 1]
 
-    def _reveal(self, controls: Values) -> None:
-        """Show only the sliders of the chosen form and steps."""
-        for form, names in _FORMS.items():
-            for step in self._steps:
-                seen = form == controls["form"].value and step in self._shown(controls)
-                for name in names:
-                    controls[f"{name}{step}"].layout.display = None if seen else "none"
+    def _sliders(self, form: str, step: int) -> list[Slider]:
+        return [self.controls[f"{name}{step}"] for name in _FORMS[form]]
+
+    def _in_each_form(self, step: int) -> dict[str, tuple[float, float]]:
+        a, b = (slider.value for slider in self._sliders("pair", step))
+        mean, sd = pairs.moments_of(self._family, a, b)
+        guess = pairs.median_of(self._family, a, b)
+        return {"pair": (a, b), "guess": guess, "moments": (mean, 100 * sd / mean)}
+
+    def _form_of(self, step: int) -> str:
+        """The chosen form, or else the nearest before it whose sliders can hold this prior."""
+        for form, values in self._in_each_form(step).items():
+            held = [slider.value for slider in self._sliders(form, step)]
+            if np.allclose(held, values, rtol=1e-6, atol=0):
+                found = form
+            if form == self.controls["form"].value:
+                break
+        return found
+
+    def _reveal(self) -> None:
+        for step in self._steps:
+            seen = step in self._shown and self._form_of(step)
+            for form in _FORMS:
+                for slider in self._sliders(form, step):
+                    slider.layout.display = None if form == seen else "none"
 
     def changed(self, name: str) -> None:
-        controls, kind = self.controls, name.rstrip("0123456789")
-        steps = [int(name.removeprefix(kind))] if kind != name else self._steps
-        if kind in _FORMS["guess"] or (name == "form" and controls["form"].value == "guess"):
-            controls["form"].value = "guess"
-            for step in self._steps:
-                controls[f"a{step}"].value, controls[f"b{step}"].value = self._pair(step)
-        elif kind in _FORMS["pair"]:
-            controls["form"].value = "pair"
-            for step in steps:
-                pair = controls[f"a{step}"].value, controls[f"b{step}"].value
-                mean, sd = guess_of(self._family, *pair)
-                if np.isfinite(sd):
-                    controls[f"mean{step}"].value = mean
-                    controls[f"spread{step}"].value = 100 * sd / mean
-        self._reveal(controls)
+        """Only a slider changes a prior, and only that of its own step."""
+        kind = name.rstrip("0123456789")
+        for form in (form for form, names in _FORMS.items() if kind in names):
+            self._restate(int(name.removeprefix(kind)), form)
+            self.controls["form"].value = form
+        self._reveal()
 
-    def _pair(self, step: int) -> tuple[float, float]:
-        mean, spread = (self.controls[f"{name}{step}"].value for name in _FORMS["guess"])
-        return prior_from_mean(self._family, mean=mean, sd=mean * spread / 100)
+    def _restate(self, step: int, given: str) -> None:
+        """Set the step's other sliders from those of one form, where the prior has such values."""
+        a, b = self._sliders("pair", step)
+        a.value, b.value = self._pair(given, *(each.value for each in self._sliders(given, step)))
+        for form, values in self._in_each_form(step).items():
+            if form != given and np.isfinite(values).all():
+                first, second = self._sliders(form, step)
+                first.value, second.value = values
+
+    def _pair(self, form: str, first: float, second: float) -> tuple[float, float]:
+        if form == "guess":
+            return pairs.prior_from_median(self._family, first, second)
+        if form == "moments":
+            return pairs.prior_from_mean(self._family, mean=first, sd=first * second / 100)
+        return first, second
 
     def compute(self, values: Values) -> Posterior:
         sample = self._sample
@@ -130,12 +157,12 @@ class PairPriors:
         return [f"{name}{step}" for step in self._steps]
 
     def draw(self, result: Posterior, *axes: Axes) -> None:
-        for step, ax in zip(self._shown(self.controls), axes, strict=True):
+        for step, ax in zip(self._shown, axes, strict=True):
             name = self._names()[step - 1]
             draw_posterior(result, name, level=self.controls["level"].value, ax=ax)
 
     def handles(self, result: Posterior) -> Iterator[Handle]:
-        for axes, step in enumerate(self._shown(self.controls)):
+        for axes, step in enumerate(self._shown):
             name = self._names()[step - 1]
             middle = float(np.sqrt(np.prod(marginal(result, name).sources()[0])))
             move = partial(self._dragged, step, middle, -1 if name.startswith("p") else 1)
@@ -144,7 +171,8 @@ class PairPriors:
     def _dragged(self, step: int, middle: float, power: int, x: float, _: float) -> None:
         """A mean life is about proportional to b, and a chance per cycle to 1 / b."""
         if x > 0:
-            name = f"{'mean' if self.controls['form'].value == 'guess' else 'b'}{step}"
+            form = self._form_of(step)
+            name = f"{'b' if form == 'pair' else _FORMS[form][0]}{step}"
             self.controls[name].value *= (x / middle) ** power
             self.changed(name)
 
@@ -167,11 +195,21 @@ class PairPriors:
                 "This default prior is flat in the failure rate, and leaves the result to the "
                 "data. Replace it with what was known before the test."
             )
-        if self.controls["form"].value == "guess":
+        chosen, shown = self.controls["form"].value, {j: self._form_of(j) for j in self._shown}
+        for step in (step for step, form in shown.items() if form != chosen):
+            if chosen == "moments" and self.controls[f"a{step}"].value <= 2:
+                yield f"The prior of step {step} has no finite sd, since its a is not above 2."
+            else:
+                yield f"The prior of step {step} is too extreme to be given in this form."
+        if "guess" in shown.values():
             yield (
-                "The sd is in percent of the guessed mean life. A guess must come from outside "
-                "this test, or its data are counted twice."
+                "The mean life is as likely to be above the guess as below it, and "
+                f"{pairs.SURE:.0%} sure to be within the factor of it."
             )
+        if "moments" in shown.values():
+            yield "The sd is in percent of the prior's mean."
+        if chosen != "pair":
+            yield "A prior must come from outside this test, or its data are counted twice."
         for step, failures, time in zip(
             self._steps, sample.failures, sample.time_on_test, strict=True
         ):
