@@ -116,6 +116,10 @@ def with_plan(sample: Sample, plan: Plan) -> Sample:
     return sample._with(plan=plan)
 
 
+def with_note(sample: Sample, note: str) -> Sample:
+    return sample._with(notes=list(dict.fromkeys([note, *sample.notes])))
+
+
 def one_cause(samples: Sequence[Sample], cause: str) -> tuple[Sample, ...]:
     """`Sample.for_cause` for several groups, some of which may have lost no unit to the cause."""
 

@@ -253,3 +253,8 @@ def test_a_test_is_planned_from_nothing(user):
     units = int(re.search(r"Test (\d+)", user.bench.locator(".answer").inner_text())[1])
     sheet = user.download("Download the test sheet").read_text(encoding="utf-8")
     assert f"Test {units} units" in sheet and f'<td class="number">{units}</td>' in sheet
+    user.press("Report")
+    user.sees("The report of your plan")
+    user.inspects()
+    report = user.download("Download the report").read_text(encoding="utf-8")
+    assert f"Test {units} units" in report and "solar" not in report.lower()

@@ -25,9 +25,10 @@ from ..analysis.settings import DEFAULT
 from ..base.controls import close_all
 from ..base.entries import read_numbers, typed
 from .analysis import archive, sources, steps
+from .analysis.examples import EXAMPLES
 from .analysis.state import EXAMPLE, PASTE, PATH, TABLE, UPLOAD, Source, Table
 from .pages.parts import LEVELS
-from .session import EXAMPLES, Session
+from .session import Session
 
 #: The title of each tab, its page, and the panel that opens beneath it.
 _TABS = {

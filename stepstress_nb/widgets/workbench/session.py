@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from ...data import checks
-from ...data.datasets import DATASETS, GROUPED_DATASETS
 from ...data.errors import DataError
 from ...data.files.roles.roles import MANY, RIVALS
 from ...data.files.sources import fetch
@@ -18,6 +17,7 @@ from ..analysis.fit import NO_RELATION
 from ..base.entries import typed
 from .analysis import archive, sources, steps, trial
 from .analysis.case import Case, named
+from .analysis.examples import EXAMPLES, samples_of
 from .analysis.state import (
     EXAMPLE,
     PASTE,
@@ -31,21 +31,13 @@ from .analysis.state import (
 )
 from .analysis.work import Work
 
-#: What each example is, and the model under which it was published.
-EXAMPLES = {
-    "solar_lighting": ("Solar lights, at two temperatures", "lindley", "none"),
-    "light_bulbs": ("Light bulbs, at two voltages", "weibull", "power"),
-    "glass_capacitors": ("Capacitors, under heat and voltage", "weibull", ""),
-    "geometric_example": ("Lives counted in cycles", "geometric", ""),
-    "geometric_bayes_example": ("Lives in cycles, a longer test", "geometric", ""),
-}
 # The settings that describe one set of data, and so do not pass to or from an example.
 _OF_THE_DATA = ("family", "relation", "interaction", "known", "use", "place", "cause", "ratio")
 _MOST_UNDONE, _LARGE = 100, 10_000_000
 
 
 def example(name: str) -> Analysis:
-    samples = GROUPED_DATASETS.get(checks.choice(name, "example", EXAMPLES)) or (DATASETS[name],)
+    samples = samples_of(checks.choice(name, "example", EXAMPLES))
     _, family, relation = EXAMPLES[name]
     source = Source(EXAMPLE, name, samples=samples)
     return Analysis((source,), Texts({"family": family, "relation": relation}))

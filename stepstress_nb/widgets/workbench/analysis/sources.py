@@ -13,7 +13,7 @@ from ....data.files.previews import Preview, preview
 from ....data.plan import Plan
 from ....data.sample import Sample
 from ...base.entries import read_numbers, typed
-from . import steps
+from . import examples, steps
 from .state import SURVIVORS, TABLE, Source, Table, Texts, Unanswered
 from .work import Work
 
@@ -67,7 +67,7 @@ def read(source: Source, work: Work) -> Read:
         problem = error
     asked = Texts({name: text for name, text in source.answers.items() if name not in SCHEME})
     bare = source.but(steps=None, answers=asked)
-    found = work.now(_read, bare, tuple(plans.items()), tuple(scheme.items()))
+    found = work.now(_marked, bare, tuple(plans.items()), tuple(scheme.items()))
     if not problem and source.steps is not None and not plans and found.own_plans:
         problem = Unanswered("The table of steps is empty. Fill it in, or press Undo.")
     return found._replace(samples=(), problem=problem) if problem else found
@@ -84,6 +84,11 @@ def _scheme(answers: Texts) -> dict[str, Any]:
         elif answers[name]:
             found[name] = steps.figure(answers[name], label)
     return found
+
+
+def _marked(source: Source, typed_plans: Any, typed_scheme: Any) -> Read:
+    found = _read(source, typed_plans, typed_scheme)
+    return found._replace(samples=examples.marked(source, found.samples))
 
 
 def _read(source: Source, typed_plans: Any, typed_scheme: Any) -> Read:

@@ -1,4 +1,4 @@
-"""A test that is being planned: from its boxes to its plan, its units and its test sheet."""
+"""A test that is being planned: from its boxes to its plan and its units."""
 
 import math
 from collections.abc import Mapping
@@ -6,41 +6,39 @@ from functools import cached_property
 from threading import Event
 from typing import Any, NamedTuple
 
-from ....data.checks import show
 from ....data.courses import last_time, motion
 from ....data.display import significant
 from ....data.errors import DataError
 from ....data.plan import Plan
 from ....data.stresses import Named, by_name
-from ....data.wording import amount, capital, counted, degrees, number
+from ....data.wording import capital, number
 from ....inference.fit_result import Fit
-from ....inference.results import Interval
 from ....models.about import (
     Knowable,
     in_words,
     knowable,
     likely_relations,
-    parameter_words,
-    wording,
 )
 from ....models.model import Model
 from ....models.quantities import Quantity, life_quantile
 from ....planning.assessment import Assessment
 from ....planning.demonstration import DemonstrationPlan, demonstration_plan
+from ....planning.plausibility import doubts
 from ....planning.proposal import smallest_test
 from ....planning.size import units_needed
 from ....planning.values import planning_values
-from ....report.description import model_words
-from ....report.page import Report
 from ...base.entries import typed
 from . import steps
-from .case import Case, Choice, fraction_of, known_name, named, sign_warnings, stress_typed
-from .state import Analysis, Table, Unanswered
+from .case import Case, Choice, fraction_of, known_name, named, stress_typed
+from .examples import is_example, mark_in
+from .state import Analysis, Source, Table, Unanswered
 from .steps import figure
 from .words import on_screen
 
 ESTIMATE, DEMONSTRATE = "estimate", "demonstrate"
-_MOST_LOGGED, _FEW_FAIL = 500, 0.1
+_FEW_FAIL = 0.1
+# Before the name of a planning value: the text that it took from the fit of an example.
+_FROM_EXAMPLE = "plan_example:"
 
 
 class Brief(NamedTuple):
@@ -107,7 +105,7 @@ class Trial:
 
     @property
     def _timed(self) -> Table:
-        """Where the times are to be chosen, the last alone will do: the search starts evenly."""
+        """Where the times are to be chosen, the last alone will do: the others play no part."""
         table, rows = self.table, [row for row in self.table.rows if any(row)]
         free = self.goal == ESTIMATE and self.settings["plan_times"] == "best"
         ends = table.headers[0].startswith(steps.END)
@@ -116,6 +114,7 @@ class Trial:
         if any(" to " in cell for row in rows for cell in row):
             return table
         length = (figure(rows[-1][0], table.headers[0]) or 0) / len(rows)
+        length = math.floor(length) or length  # Lives in cycles take only whole times.
         even = ([typed(length * j), *row[1:]] for j, row in enumerate(rows[:-1], 1))
         return Table.of(table.headers, [*even, rows[-1]])
 
@@ -175,8 +174,22 @@ class Trial:
         return self.case.work.later(_planned, self.brief)
 
     @property
+    def borrowed(self) -> list[str]:
+        """A warning, for as long as a planning value is one that an example gave."""
+        settings = self.settings
+        names = ["plan_life", *(known_name("plan_value", each) for each in self.knowable)]
+        if any(settings[_FROM_EXAMPLE + name] == settings[name] != "" for name in names):
+            return ["Planning values were taken from an example. Type those of your product."]
+        return []
+
+    @property
+    def doubts(self) -> list[str]:
+        """Those of the warnings that say that the planning values may be wrong."""
+        return [*self.borrowed, *doubts(self.planned.result.model)]
+
+    @property
     def warnings(self) -> list[str]:
-        planned, said = self.planned, sign_warnings(self.values)
+        planned, said = self.planned, self.doubts
         if isinstance(planned.result, DemonstrationPlan):
             return [*said, "The plan allows for no error in the planning values."]
         if len(planned.runs) < len(planned.brief.profiles):
@@ -198,7 +211,20 @@ class Trial:
                 f"Only {number(100 * failing, 2)}% of the units are expected to fail, which is why "
                 "so many are needed. Raise the stresses, or test for longer."
             )
-        return [*said, *(in_words(on_screen(n), self.knowable) for n in planned.result.notes)]
+        notes = (note for note in planned.result.notes if note not in said)
+        return [*said, *(in_words(on_screen(note), self.knowable) for note in notes)]
+
+
+def only_planned(case: Case) -> bool:
+    """Whether the user has begun to plan a test, and has entered no data of their own."""
+    analysis = case.analysis
+    begun = analysis.trial is not None or any(n.startswith("plan_") for n in analysis.settings)
+    return begun and not any(map(_holds_own_data, analysis.sources))
+
+
+def _holds_own_data(source: Source) -> bool:
+    entered = source.content or source.samples or source.table.rows or source.answers["n"]
+    return bool(entered) and not is_example(source)
 
 
 def _has_free_times(brief: Brief) -> bool:
@@ -222,81 +248,6 @@ def _planned(brief: Brief, cancel: Event) -> Planned:
     options |= {"profiles": plans} if others else {"min_failures": brief.floor}
     size: Any = smallest_test if brief.best_times and _has_free_times(brief) else units_needed
     return Planned(brief, size(guess, quantity, **options))
-
-
-def sentence(planned: Planned) -> str:
-    brief, result = planned
-    unit, sure = result.plan.time_unit, f"{show(100 * brief.level)}% confidence"
-    length = amount(max(plan.end_time or 0 for _, plan, _ in planned.runs), unit, 4)
-    name = degrees(wording(result.model, brief.quantity).label)
-    run = f"Test {counted(result.n, 'unit')} for {length}."
-    if isinstance(result, DemonstrationPlan):
-        few = f"at most {result.failures:,}" if result.failures else "none"
-        claim: Interval = result.claim
-        return (
-            f"{run} If {few} fail{'s' * (result.failures < 2)}, that shows with {sure} that the "
-            f"{name} is at least {amount(claim.low, unit)}."
-        )
-    factor = number(result.precision["factor"].iloc[0], 2)
-    return f"{run} That should give the {name} within a factor of {factor}, with {sure}."
-
-
-def schedule(report: Report, planned: Planned) -> None:
-    """What the lab is to run."""
-    result = planned.result
-    for label, plan, units in planned.runs:
-        table = steps.table_of({"": plan})
-        rows = [
-            [str(j + 1), number(plan.starts[j], 8), number(plan.ends[j], 8), *row[1:]]
-            for j, row in enumerate(table.rows)
-        ]
-        times = [steps.header(name, plan.time_unit) for name in ("from", "to")]
-        headings = ["step", *times, *table.headers[1:]]
-        if isinstance(result, Assessment):
-            first = sum(each.steps for each in result.plans[: result.plans.index(plan)])
-            expected = result.expected_failures[first:]
-            rows = [[*row, f"{each:.1f}"] for row, each in zip(rows, expected, strict=False)]
-            headings.append("failures to expect")
-        name = f"Profile {label}: " * bool(label)
-        report.table(f"{name}{counted(units, 'unit')}", headings, rows)
-    if isinstance(result, DemonstrationPlan):
-        life = amount(result.value_to_pass(0.9), result.plan.time_unit)
-        report.text(f"To pass nine times in ten, the product's true life must be {life}.")
-
-
-def test_sheet(planned: Planned, warnings: list[str]) -> Report:
-    """The plan for the lab's wall, with a line to fill in for each unit."""
-    report = Report("Step-stress test sheet")
-    report.answer, unit = sentence(planned), planned.result.plan.time_unit
-    report.warn(*warnings)
-    report.heading("What to run")
-    schedule(report, planned)
-    report.items(
-        [
-            "Start all the units of a profile together, and count every time from that start.",
-            "Note when each unit fails, and how. If it is found at a check, note the check before.",
-            "Note the time of every unit that is taken off working, or still works at the end.",
-        ]
-    )
-    model, brief = planned.result.model, planned.brief
-    values = (
-        f"{parameter_words(model, k).partition(',')[0]} {v:g}"
-        for k, v in brief.choice.fixed.items()
-    )
-    life = f"B{show(100 * brief.quantity.argument)} life in use {amount(brief.life, unit, 6)}"
-    report.remarks([f"Planned for {model_words(model)}: {', '.join([life, *values])}."])
-    report.heading("Record of the units")
-    gap, serial = "\u00a0" * 34, iter(range(1, planned.result.n + 1))
-    rows = [
-        [str(next(serial)), label, *[gap] * 4]
-        for label, _, units in planned.runs
-        for _ in range(min(units, _MOST_LOGGED))
-    ]
-    headings = ["unit", "profile", "serial", steps.header("time", unit), "status", "failure mode"]
-    report.table("", headings, rows)
-    if len(rows) < planned.result.n:
-        report.text("Copy the table for the other units.")
-    return report
 
 
 def next_test(fit: Fit) -> Model | Fit:
@@ -335,6 +286,8 @@ def from_fit(case: Case) -> Analysis:
         known_name("plan_value", each): fit.params[each.name] for each in case.knowable
     }
     settings = {name: typed(significant(value, 3)) for name, value in values.items()}
+    example = mark_in(case.reads)
+    settings |= {_FROM_EXAMPLE + name: text if example else "" for name, text in settings.items()}
     settings |= {"plan_family": case.family, "plan_percent": percent, "plan_goal": ESTIMATE}
     settings |= {named("plan_use", name): typed(value) for name, value in by_name(use).items()}
     settings |= {named("plan_relation", name): each for name, each in case.relations.items()}

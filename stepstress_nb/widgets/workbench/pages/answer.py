@@ -96,7 +96,7 @@ def _lead(page: Page) -> Html:
     return joined(
         [
             tag("p", sheet.answer, look="answer"),
-            row(download("Download the report", "report", "primary"), prose(sheet.under_answer)),
+            row(download("Download the report", "results", "primary"), prose(sheet.under_answer)),
         ]
     )
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from ....data.wording import capital
 from ....planning.assessment import Assessment
-from ..analysis import steps, trial
+from ..analysis import steps, trial_documents
 from ..analysis.case import known_name, named
+from ..analysis.examples import mark_in
 from ..analysis.sheets import Sheet
 from ..analysis.trial import DEMONSTRATE, ESTIMATE, Trial
 from .answer import FAMILY_NAMES, RELATION_NAMES, known_box, use_label
@@ -33,18 +34,20 @@ def draw(page: Page) -> Html:
 
 def _outcome(page: Page, planning: Trial) -> list[Any]:
     planned = planning.planned
-    page.summary += [said := trial.sentence(planned), *planning.warnings]
+    page.summary += [said := trial_documents.sentence(planned), *planning.warnings]
     movable = isinstance(planned.result, Assessment) and planned.runs[0][1].steps > 1
     explore = movable and not planned.runs[1:] and button("Try other times", "tool:times")
     sheet = download("Download the test sheet", "sheet", "primary")
-    return [tag("p", said, look="answer"), row(sheet, explore)]
+    report = download("Download the plan's report", "plan")
+    return [tag("p", said, look="answer"), row(sheet, report, explore), warnings(planning.doubts)]
 
 
 def _schedule(planning: Trial) -> Html:
     sheet = Sheet()
     sheet.heading("What to run")
-    trial.schedule(sheet, planning.planned)
-    said = warnings(planning.warnings)
+    trial_documents.schedule(sheet, planning.planned)
+    doubts = planning.doubts  # They stand beside the answer.
+    said = warnings(each for each in planning.warnings if each not in doubts)
     return tag("div", prose(sheet.body), said, look="pair even", key="runs")
 
 
@@ -90,7 +93,8 @@ def _values(page: Page, planning: Trial) -> Html:
 
     def from_answer() -> Any:
         usable = case.relations and case.use is not None and case.fit
-        return usable and row(button("Take them from the answer", "trial:fit"))
+        origin = "example" if mark_in(case.reads) else "answer"
+        return usable and row(button(f"Take them from the {origin}", "trial:fit"))
 
     return card(
         "2. Planning values",

@@ -1,6 +1,6 @@
 """The first page: the jobs and the examples."""
 
-from ..session import EXAMPLES
+from ..analysis.examples import EXAMPLES
 from .markup import Html, joined, tag
 from .parts import Page, button, hint, row, upload
 

@@ -1,8 +1,9 @@
 """The frame around every page: the tabs, Undo, Open and Save, and what the last action said."""
 
+from ..analysis.examples import EXAMPLES, mark_in
 from ..analysis.state import EXAMPLE
+from ..analysis.trial import only_planned
 from ..analysis.words import explained
-from ..session import EXAMPLES
 from . import answer, data, plan, report, start
 from .markup import Html, joined, tag
 from .parts import Page, button, download, hint, row, upload
@@ -28,8 +29,29 @@ def _back(page: Page) -> Html:
 
 def content(page: Page) -> Html:
     name, draw = PAGES.get(page.session.page, ("Sliders", _back))
+    mark = page.attempt(lambda: _example(page), quiet=True)
     inside = page.attempt(lambda: draw(page))
-    return tag("div", inside, look="page", role="group", aria_label=name, tabindex=-1, key=name)
+    return tag(
+        "div",
+        mark,
+        inside,
+        look="page",
+        role="group",
+        aria_label=name,
+        tabindex=-1,
+        key=name,
+    )
+
+
+def _shows_data(page: Page) -> bool:
+    name = page.session.page.removeprefix(BENEATH)
+    return name not in ("start", "plan") and not (name == "report" and only_planned(page.case))
+
+
+def _example(page: Page) -> Html:
+    """Above the page, since among an answer's other warnings it could be missed."""
+    mark = _shows_data(page) and page.session.page != "data" and mark_in(page.case.reads)
+    return joined(mark and tag("p", mark, look="stepstress-message", key="example"))
 
 
 def framed(page: Page, inside: Html, status: str) -> Html:
@@ -75,4 +97,4 @@ def _subject(page: Page) -> Html:
     name = first.name + f" and {len(others)} more" * bool(first.name and others)
     if first.kind == EXAMPLE and name in EXAMPLES:
         name = f"Example: {EXAMPLES[name][0]}"
-    return tag("span", name * (page.session.page not in ("start", "plan")), look="hint")
+    return tag("span", name if _shows_data(page) else "", look="hint")
