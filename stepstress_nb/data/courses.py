@@ -116,6 +116,10 @@ def with_plan(sample: Sample, plan: Plan) -> Sample:
     return sample._with(plan=plan)
 
 
+def with_note(sample: Sample, note: str) -> Sample:
+    return sample._with(notes=list(dict.fromkeys([note, *sample.notes])))
+
+
 def stress_words(stresses: Any, units: Any) -> str:
     """A plan's stresses in brief, such as "85 °C, 60 %" or "85 → 145 °C"."""
     words, units = [], by_name(units)
