@@ -1,4 +1,4 @@
-"""Print the table of heavy censoring in docs/few-failures.md: tools/bound_coverage.py [ROW ...].
+"""Print the table in docs/confidence-bound.md: python tools/bound_coverage.py [ROW ...].
 
 Each row is a simulated design, and gives how often the lower bound of `confidence_bound` on B10
 holds. Every test counts, with or without a failure or an estimate. Rows are chosen by their

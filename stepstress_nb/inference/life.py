@@ -11,6 +11,7 @@ from ..data.display import significant
 from ..data.errors import EstimationError
 from ..data.plan import Plan
 from ..data.stresses import Named, Stress, by_name
+from ..models.about import Modelled
 from ..models.binding import QuantityLike, bind, place_of
 from ..models.damage import Damage
 from ..models.quantities import (
@@ -91,7 +92,7 @@ def use_place(
     return places_tested(result)[tested.index(use) if use in tested else 0]
 
 
-def out_of_reach(result: Fit) -> bool:
+def out_of_reach(result: Modelled) -> bool:
     """Whether the stress in use is one that this fit knows nothing about."""
     structure = result._structure
     return not (structure.relation or structure.use_stress in (None, *(structure.stresses or ())))

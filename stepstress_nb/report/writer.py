@@ -22,7 +22,7 @@ from ..inference.confidence import Confidence
 from ..inference.fit import Samples, as_samples
 from ..inference.fit_result import Fit, require_fit
 from ..inference.intervals.methods import tails
-from ..inference.life import Where, life_at, use_place
+from ..inference.life import Where, life_at, out_of_reach, use_place
 from ..inference.no_estimate import NoEstimate, Subject, fit_if_possible
 from ..inference.progress import Progress, Watch
 from ..inference.results import Interval
@@ -42,6 +42,10 @@ _ASSUMED = (
 _TOO_FEW = (
     "With so few failures, that needs a life-stress relation, and known values for its slopes and "
     "for the shape, with fixed=."
+)
+_NOT_IN_USE = (
+    "No step ran at the stress in use, and there is no life-stress relation to reach it. So this "
+    "is not the life in use."
 )
 #: As the side of a report's limits: it is chosen as `write_report` says.
 AUTOMATIC = "automatic"
@@ -179,6 +183,8 @@ def build_report(
         by_label(subject, wanted)
     elif isinstance(subject, NoEstimate):
         samples = subject.samples
+        if out_of_reach(subject) and not where:
+            parts.append(lambda report: report.warn(_NOT_IN_USE))
         try:
             included[:0] = _bounds(subject, quantities, where, confidence)
         except Unbounded as error:

@@ -105,7 +105,7 @@ def tail_share(fits: Estimates) -> Floats:
 
     The simulation takes the other parameters at their constrained estimates. Under heavy
     censoring those rest on a handful of failures, and a limit at the nominal tail then misses up
-    to three tenths more often than it says. docs/few-failures.md has the measurements.
+    to three tenths more often than it says. docs/confidence-bound.md has the measurements.
     """
     return np.where(heavily_censored(fits) & (fits.structure.size > 1), _HEAVILY_CENSORED, 1.0)
 
