@@ -14,7 +14,6 @@ from ...data.errors import EstimationError
 from ...data.sample import Sample
 from ...models.binding import QuantityLike, bind, place_of
 from ...models.damage import TamperedRate
-from ...models.families.location_scale import LocationScale
 from ...models.quantities import Quantity
 from ...models.target import Target
 from ..likelihood.loglik import Likelihood
@@ -122,6 +121,8 @@ class Existence:
         """
         if np.isinf(self._low.rate):
             return np.inf
+        if not self._exposures.sides.spreads:  # nothing is known of the likelihood at that end
+            return 0.0
         rays, fall = self._plain
         free = (fall.rate(0.0, 0.0) == 0) & (self._prior_rate(rays) == 0)
         timed = self._exposures.along(np.zeros((1, self._moves.shape[1]))).timed[0]
@@ -135,6 +136,8 @@ class Existence:
         """The same as the form goes to infinity, and whether that is more than a lower bound."""
         if np.isinf(self._high.rate):
             return np.inf, True
+        if not self._exposures.sides.concentrates:
+            return 0.0, False
         exact = [
             each.counts[each.failed & (each.after == each.times)].sum() for each in self.samples
         ]
@@ -208,7 +211,7 @@ class Existence:
         # A unit that is spent on the way never reaches the last stress.
         if isinstance(quantity, Quantity) and quantity.kind == "mean_life":
             with np.errstate(invalid="ignore"):
-                growth -= np.where((spent > 0) & (least > 0), fall.sides.right * least * spent, 0)
+                growth -= np.where((spent > 0) & (least > 0), fall.sides.at(least)[1] * spent, 0)
         else:
             growth[spent > 0] = 0
         return not self._outgrows(order * growth, fall.rate(least, firmness), rays)
@@ -220,8 +223,11 @@ class Existence:
         kind = quantity.kind if isinstance(quantity, Quantity) else ""
         if kind == "mean_life":
             return family.log_mean(0 * form, form)
-        if kind == "life_quantile" and isinstance(family, LocationScale):
-            return family.z_at(-np.log1p(-np.array([quantity.argument]))) / form  # type: ignore[union-attr]
+        if kind == "life_quantile" and family.shape_name:
+            # At small forms a quantile underflows, but its log grows as 1 / form.
+            hazard = -np.log1p(-np.array([quantity.argument]))  # type: ignore[union-attr]
+            safe = np.maximum(form, 0.1)
+            return np.log(family.age_at(hazard, safe)) * safe / form
         return 0 * form
 
     def _of_failure_rate(
@@ -233,7 +239,8 @@ class Existence:
         age = np.maximum(rate, snapped(-rays @ self._moves @ way).max(axis=1, initial=-np.inf))
         age = rate if self.structure.rule is TamperedRate else age
         for form in np.clip(self.prior.forms, 1e-3, _LARGE_FORM):
-            growth = rate - age + form * np.where(age > 0, fall.sides.power_hazard * age, age)
+            early, late = fall.sides.hazard_exponents(form)
+            growth = rate - age + np.where(age > 0, late, early) * age
             if self._outgrows(order * growth, fall.rate(form), rays):
                 return False
         if np.isfinite(self.prior.forms[1]):

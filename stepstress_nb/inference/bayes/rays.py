@@ -6,7 +6,7 @@ working, b the largest where it failed, and a = max(s, b), the log-likelihood fa
 
     (a - b)  +  left(-a) if a < 0  +  right(s) if s > 0,
 
-where the first two are for failures only. `left` and `right` are the tails of log life: the form
+where the first two are for failures only. `left` and `right` are the tails of log life: a rate
 times the distance if the tail is exponential, and infinite if it is steeper. That is piecewise
 linear in v, so it is enough to look where its planes meet.
 """
@@ -20,32 +20,12 @@ import numpy as np
 from ...data.checks import Flags, Floats
 from ...data.sample import Sample
 from ...models.damage import TamperedRate
-from ...models.families import Family
-from ...models.families.location_scale import LocationScale
 from ...models.structure import Course, Structure
+from .family_tails import Sides
 
 #: Heights along a ray of length 1 that are this near to 0 are 0.
 TINY = 1e-9
 _MOST_RAYS, _MOST_ROWS, _MOST_COLUMNS = 6_000, 12, 24
-
-
-class Sides(NamedTuple):
-    """The rates at which the tails of log life fall, for a form of 1. Steeper ones are inf."""
-
-    left: float
-    right: float
-    #: The hazard rises with the age as a power of it, and not more slowly.
-    power_hazard: bool
-
-    @classmethod
-    def of(cls, family: Family) -> "Sides":
-        if not isinstance(family, LocationScale):
-            rates = np.array([1e-12, 1e-13])
-            low = np.log(family.cumulative_hazard(rates, rates))
-            return cls(round((low[0] - low[1]) / np.log(10), 6), np.inf, True)
-        near, far = np.abs(family.log_pdf(np.array([[-30.0, 30.0], [-60.0, 60.0]]))[1])
-        left, right = np.where(far > 1.01 * near, np.inf, far)
-        return cls(left, right, bool(far[1] > 1e3 * near[1]))
 
 
 class Fall(NamedTuple):
@@ -63,9 +43,9 @@ class Fall(NamedTuple):
     def rate(self, form: float, firmness: float = np.inf) -> Floats:
         """A steep tail costs `firmness` times the root sum of squares of its distances."""
         found, squares = self.lag @ self.counts, np.zeros(len(self.lag))
-        for side, distance in zip(self.sides[:2], (self.early, self.late), strict=True):
+        for side, distance in zip(self.sides.at(form), (self.early, self.late), strict=True):
             if np.isfinite(side):
-                found = found + side * form * (distance @ self.counts)
+                found = found + side * (distance @ self.counts)
             else:
                 squares += distance**2 @ self.counts
         return found + np.where(squares > 0, firmness * np.sqrt(squares), 0)
