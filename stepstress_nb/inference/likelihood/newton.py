@@ -29,6 +29,13 @@ class Maximum(NamedTuple):
     #: The value has stopped rising, at a maximum or on the way to one at infinity.
     settled: Flags
 
+    def take(self, rows: Ints) -> "Maximum":
+        return Maximum(*(part[rows] for part in self))
+
+    def put(self, rows: Ints, other: "Maximum") -> None:
+        for ours, theirs in zip(self, other, strict=True):
+            ours[rows] = theirs
+
 
 @np.errstate(all="ignore")
 def maximise(
@@ -44,8 +51,7 @@ def maximise(
     radius that grows while steps succeed, and is taken only if it loses no height.
 
     Beside a curved flat ridge the steps shrink too, but so does the curvature along it. So the
-    Hessian H must also be close to that of the iteration before: trace(H^-1 H_before) must be
-    within 1/2 of the dimension.
+    Hessian must also be close to that of the iteration before.
     """
     size, dimension = start.shape
     result = Maximum(
@@ -60,7 +66,7 @@ def maximise(
     going = _finite(here)
     if not going.all():  # such rows ride along with no slope until they are dropped
         here = _choose(going, here, Curve(*map(np.zeros_like, here)))
-    before = np.zeros_like(here.hessian)
+    before, loose = np.zeros_like(here.hessian), max(tolerance, 1e-4)
     for count in range(most_steps + 1):
         if path is not None:
             path.append(points)
@@ -68,9 +74,10 @@ def maximise(
         step = np.vecdot(inverse, here.gradient[:, None])
         length = np.abs(step).max(axis=1, initial=0)
         gain = np.vecdot(here.gradient, step)
-        near = (length < tolerance) & (gain < tolerance)
+        # Where the curvature is slight, rounding keeps steps long that gain next to nothing.
+        near = (length < np.where(gain < tolerance**2, loose, tolerance)) & (gain < tolerance)
         if tolerance < _ROUGH and near.any():
-            near &= ~proper | (np.abs(np.einsum("bij,bij->b", inverse, before) + dimension) < 0.5)
+            near &= ~proper | (_change_in_curvature(inverse, before) < 0.5)
         settled = near | ((gain < 1e-11) & (length > 1e-2))
         done = going & (settled | (radius < 1e-10)) if count < most_steps else going
         if done.any():
@@ -111,6 +118,12 @@ def _inverse_curvature(here: Curve) -> tuple[Floats, Flags]:
         size = np.maximum(size, 1e-15 * size.max(axis=1, keepdims=True) + 1e-30)
         inverse[~proper] = axes / size[:, None, :] @ axes.transpose(0, 2, 1)
     return inverse, proper
+
+
+def _change_in_curvature(inverse: Floats, before: Floats) -> Floats:
+    """The sum of (r - 1)^2 over the eigenvalues r of H^-1 H_before, where `inverse` is -H^-1."""
+    change = inverse @ before + np.eye(before.shape[1])
+    return np.einsum("bij,bji->b", change, change)
 
 
 def positive_inverse(matrices: Floats) -> Floats:
