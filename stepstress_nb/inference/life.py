@@ -154,7 +154,7 @@ def life_at(result: Fit, where: Where) -> Life:
     """It refuses a place that the fit cannot reach, or that is too far out to compute with."""
     structure, points = result._structure, result._estimates.points
     if "plan" in where:
-        return Life(structure.mission(where["plan"]).damage(points))
+        return Life(structure.mission(where["plan"]).accurate_damage(points))
     place = place_of(structure, where.get("step"), where.get("stress"))
     if abs(structure.log_scales(points[0], place.design)[0]) > np.log(1e100):
         raise EstimationError(

@@ -172,7 +172,8 @@ def _on_mission(
         matrix = structure.relation.design(stresses).matrix
     uses = structure.parameters.uses(matrix, bool(structure.family.shape_name))
     stresses = None if plan in structure.plans else stresses
-    return Target("", "", "", core(course), uses, link, stresses=stresses)
+    target = Target("", "", "", core(course), uses, link, stresses=stresses)
+    return replace(target, require_accuracy=course.require_accuracy)
 
 
 def _at_time(

@@ -455,7 +455,7 @@ class Model(Shown):
 
     @cached_property
     def _damage(self) -> Damage:
-        return self._structure.damage(self._point[None])
+        return self._structure.own.accurate_damage(self._point[None])
 
     def _scheme(self, n: int) -> Scheme:
         return Scheme.planned(self.plan, n)

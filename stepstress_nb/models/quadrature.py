@@ -40,19 +40,29 @@ class Rule(NamedTuple):
     nodes: int
 
     @classmethod
-    def of(cls, history: History, relation: LifeStress, steepest: float) -> "Rule":
-        """The cheapest for slope coefficients no larger than `steepest`."""
+    def of(cls, history: History, relation: LifeStress, steepest: Floats) -> "Rule":
+        """The cheapest for slope coefficients that are each no larger than in `steepest`."""
         history = _graded(history, relation)
         tails, swing = _tails(history, relation), _swing(history, relation, steepest)
         swing[tails] = 0
+        _require_room(swing.sum() / max(_REACH.values()), relation)  # before it overflows a count
         rules = (
             cls(history, np.maximum(np.ceil(swing / reach), 1).astype(np.int64), nodes)
             for nodes, reach in _REACH.items()
             if nodes >= 8 or not tails.any()
         )
-        best = min(rules, key=lambda rule: rule.nodes * (rule.panels.sum() + _UNITS))
-        _require_room((best.nodes + 2) * best.panels.sum(), relation)
+        best = min(rules, key=lambda rule: (not _has_room(rule.size, relation), rule.cost))
+        _require_room(best.size, relation)
         return best
+
+    @property
+    def size(self) -> int:
+        """The nodes and ends of all the panels."""
+        return int((self.nodes + 2) * self.panels.sum())
+
+    @property
+    def cost(self) -> int:
+        return int(self.nodes * (self.panels.sum() + _UNITS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +115,15 @@ class Path:
         return Design(matrix[:, 0, 0].take(segment, axis=1), offset[0, 0].take(segment))
 
 
+def half_ranges(history: History, relation: LifeStress) -> Floats:
+    """Half the range of each slope's row of the design, less any stress of 0 under a power."""
+    stresses = history.outline()
+    for values, each in zip(stresses, relation.each, strict=True):
+        if each.reaches_zero and values.any():
+            values[values == 0] = values[values > 0].min()
+    return np.ptp(relation.design(stresses).matrix[1:], axis=1) / 2
+
+
 @cache
 def gauss(nodes: int) -> tuple[Floats, Floats]:
     """The nodes and weights on (0, 1), each along the first of three axes."""
@@ -143,12 +162,12 @@ def _tails(history: History, relation: LifeStress) -> Flags:
     return _zero_at(low, high, relation) | _zero_at(high, low, relation)
 
 
-def _swing(history: History, relation: LifeStress, steepest: float) -> Floats:
+def _swing(history: History, relation: LifeStress, steepest: Floats) -> Floats:
     """How far the log of the rate can move within each segment, and a margin for its bend."""
     low, high = history.low, history.high
     middle, swing = relation.design((low + high) / 2), np.zeros(history.length.size)
     for end in map(relation.design, (low, high)):
-        swing += steepest * np.abs(end.matrix - middle.matrix).sum(axis=0)
+        swing += steepest @ np.abs(end.matrix[1:] - middle.matrix[1:])
     for each, one, other in zip(relation.each, *map(relation.absolute, (low, high)), strict=True):
         if each.positive:
             swing += 4 * np.abs(other - one) / np.maximum(np.maximum(one, other), 1e-300)
@@ -169,9 +188,14 @@ def _tail_rule(
     return stresses.reshape(len(low), nodes, -1), weights.reshape(nodes, -1)
 
 
-def _require_room(nodes: int, relation: LifeStress) -> None:
-    if nodes * (len(relation.names) + len(relation.each) + 2) > MAX_NODE_VALUES:
+def _has_room(nodes: float, relation: LifeStress) -> bool:
+    return nodes * (len(relation.names) + len(relation.each) + 2) <= MAX_NODE_VALUES
+
+
+def _require_room(nodes: float, relation: LifeStress) -> None:
+    if not _has_room(nodes, relation):
         raise DataError(
-            "The stress makes too many large swings to be followed in the memory allowed. Thin or "
-            "smooth the log, or give one cycle of it with period=."
+            "The stress makes too many large swings to be followed accurately in the memory "
+            "allowed, at slopes as steep as this result needs. Thin or smooth the log, or give "
+            "one cycle of it with period=. Check the unit of any known slope."
         )

@@ -65,6 +65,13 @@ class Relation:
     def slope_unit(self) -> str:
         return "eV" if self.thermal else ""
 
+    def natural_size(self, x: float) -> float:
+        """A change in x that is the same whatever the unit of stress, for a constant stress.
+
+        Logs and temperatures in kelvins do not stretch with the unit, and neither does 0.
+        """
+        return 1.0 if self.thermal or self.x is _log or not x else abs(x)
+
 
 def _inverse_energy(kelvins: Floats) -> Floats:
     return (1 / BOLTZMANN) / kelvins
@@ -105,7 +112,7 @@ class LifeStress:
     """The relations of all the stresses of one analysis.
 
     The core works on *coefficients* of about unit size: the intercept and slopes of each x
-    after it is moved and scaled to run from -1 to 1 over the test.
+    after it is moved and scaled to run from -1 to 1 over the test. A constant x is moved to 0.
     """
 
     def __init__(
@@ -133,7 +140,8 @@ class LifeStress:
         for number, (each, values) in enumerate(zip(self.each, self.absolute(seen), strict=True)):
             x = each.x(values[values != 0] if each.reaches_zero and values.any() else values)
             least, most = x.min(), x.max()
-            self.centre[number], self.spread[number] = (most + least) / 2, (most - least) / 2 or 1
+            self.centre[number] = (most + least) / 2
+            self.spread[number] = (most - least) / 2 or each.natural_size(most)
 
         slopes = [f"slope_{name}" if name else "slope" for name in self.stress_names]
         self.names = ["intercept", *slopes]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..data import checks
-from ..data.checks import Floats, Ints, show
+from ..data.checks import Flags, Floats, Ints, show
 from ..data.errors import DataError
 from ..data.files.words import stress_unit, unit_size
 from ..data.history import History
@@ -19,13 +19,11 @@ from ..data.stresses import Log, Named, Ramp, Stress, by_name, for_each, in_word
 from .damage import DAMAGE_RULES, CumulativeExposure, Damage, EquivalentAge
 from .families import Family, get_family
 from .parameters import Parameters
-from .quadrature import Path, Rule
+from .quadrature import Path
+from .refinement import Rules
 from .relations import Design, Interaction, LifeStress, RelationNames
 
 DEFAULT_DAMAGE = CumulativeExposure.name
-
-# Ramps are cut finely enough for slope coefficients up to a power of two in this range.
-_STEEPNESS = 4.0, 256.0
 
 
 class Structure:
@@ -255,7 +253,7 @@ class Course:
     def __init__(
         self, structure: Structure, history: History, plans: Sequence[Plan], known: dict[Any, Any]
     ) -> None:
-        """`known` keeps what has been worked out: the design, and a path for each steepness."""
+        """`known` keeps what has been worked out: the design, and the quadrature rules."""
         self.structure, self.history, self.plans, self._known = structure, history, plans, known
 
     @property
@@ -280,12 +278,17 @@ class Course:
         return self.path(np.zeros((1, 1))).design.matrix.size
 
     def path(self, coefficients: Floats) -> Path:
-        steepest = 0.0
-        if not self.history.flat:
-            slopes = np.abs(coefficients[:, 1 : self.structure.parameters.width])
-            largest = np.fmax.reduce(slopes, axis=None, initial=_STEEPNESS[0])
-            steepest = 2 ** np.ceil(np.log2(min(largest, _STEEPNESS[1])))
-        return self._path(steepest)
+        """The quadrature rule for these coefficients, or else the finest that a search may use.
+
+        A search can pass through any slope, so this refuses none. What is reported must have
+        been through `require_accuracy`.
+        """
+        if self.history.flat:
+            if "flat" not in self._known:
+                self._known["flat"] = Path.flat(self.history, self.design)
+            return self._known["flat"]
+        rules = self._rules
+        return rules.affordable(rules.steepness(coefficients).max(initial=0))
 
     def damage(self, points: Floats) -> Damage:
         structure = self.structure
@@ -293,34 +296,32 @@ class Course:
         with np.errstate(all="ignore"):
             return structure.rule(structure.family, self.path(coefficients), coefficients)
 
-    def _path(self, steepest: float) -> Path:
-        if (path := self._known.get(steepest)) is not None:
-            return path
-        if self.history.flat:
-            path = Path.flat(self.history, self.design)
-        else:
-            path = self._sloping(steepest)
-        self._known[steepest] = path
-        return path
+    def accurate_damage(self, points: Floats) -> Damage:
+        self.require_accuracy(points)
+        return self.damage(points)
 
-    def _sloping(self, steepest: float) -> Path:
-        assert self.structure.relation
-        large = {
-            k: p for k, p in self._known.copy().items() if k != "design" and p.weights.size > 10**5
-        }
-        # A long log has room for one rule, and a finer one serves for gentler slopes too.
-        if finer := [path for key, path in large.items() if key > steepest]:
-            return finer[0]
-        try:
-            rule = Rule.of(self.history, self.structure.relation, steepest)
-        except DataError:
-            # Beyond a factor of 3,000 in life across a long and noisy log, accuracy gives way.
-            if steepest <= _STEEPNESS[0]:
-                raise
-            return self._path(steepest / 2)
-        while large:
-            self._known.pop(large.popitem()[0], None)
-        return Path.sloping(rule, self.structure.relation)
+    def accurate(self, points: Floats) -> Flags:
+        """Whether `path` has the stated accuracy at each point."""
+        if self.history.flat:
+            return np.ones(len(points), dtype=bool)
+        return self._steepness(points) <= self._rules.limit
+
+    def require_accuracy(self, points: Floats) -> None:
+        """Make `path` accurate at the points of a result, or refuse if memory does not allow it."""
+        if not self.history.flat and points.size:
+            self._rules.require(self._steepness(points))
+
+    def _steepness(self, points: Floats) -> Floats:
+        return self._rules.steepness(self.structure.parameters.coefficients(points))
+
+    @property
+    def _rules(self) -> Rules:
+        if "rules" not in self._known:
+            structure = self.structure
+            assert structure.relation
+            known = structure.parameters.coefficients(np.zeros((1, structure.size)))
+            self._known["rules"] = Rules(self.history, structure.relation, known)
+        return self._known["rules"]
 
 
 def named_structure(

@@ -17,6 +17,10 @@ def _same(values: Floats) -> Floats:
     return values
 
 
+def _always_accurate(points: Floats) -> None:
+    """A quantity at constant stress needs no quadrature."""
+
+
 class Kinked(Protocol):
     """A core with kinks, such as a quantile of life under a duty cycle."""
 
@@ -57,6 +61,8 @@ class Target:
     survival: bool = False
     #: Whether results are rounded up to whole cycles.
     whole: bool = False
+    #: Refuses points at which the core cannot be computed accurately. Searches do not ask it.
+    require_accuracy: Callable[[Floats], None] = _always_accurate
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -84,6 +90,7 @@ class Target:
 
     def smooth(self, points: Floats) -> Floats:
         """The value before any rounding."""
+        self.require_accuracy(points)
         return self.unlink(self.linked(points))
 
     def value(self, points: Floats) -> Floats:

@@ -212,7 +212,7 @@ class _Job:
         The last axis holds the two limits or else, in their place, whether each would hold.
         """
         rng, targets = np.random.default_rng(seed), bind_all(self.structure, self.quantities)
-        damage = self.truth._structure.damage(np.tile(self.truth._point, (runs, 1)))
+        damage = self.truth._structure.own.accurate_damage(np.tile(self.truth._point, (runs, 1)))
         fits = estimate(self.structure, self.experiment, Sampler(self.experiment).draw(damage, rng))
         fits = fits.take(np.flatnonzero(fits.exists))
         values = np.stack([target.value(fits.points) for target in targets], axis=1)

@@ -93,6 +93,7 @@ class Analysis:
             if tries[-1].effective > self.aim / 2:
                 break
         self.draws = max(tries, key=lambda draws: draws.effective)
+        self.structure.own.require_accuracy(self.draws.evenly(1000))
 
     def generator(self, purpose: int) -> np.random.Generator:
         """The same numbers every time, so that a posterior always gives the same answer."""
@@ -125,6 +126,7 @@ class Analysis:
         draws, structure, order = self.draws, self.structure, None
         course = structure.mission(quantity.plan) if getattr(quantity, "plan", None) else None  # type: ignore[union-attr,arg-type]
         if course:
+            course.require_accuracy(draws.evenly(1000))
             mean = isinstance(quantity, Quantity) and quantity.kind == "mean_life"
             cost += course.cost + 20_000 * mean
         count = int(max(_MISSION_EFFORT / max(cost, 1), LEAST_DRAWS / 2))

@@ -153,6 +153,8 @@ class _Search:
         self.inside_points[rows[within]] = best.points[within]
         self.outside[rows[beyond]], self.limits[rows[beyond]] = distance[beyond], core[beyond]
         close = best.settled & (np.abs(root - wanted) < 0.3)
+        for each in self.fits.structure.own, self.target:
+            each.require_accuracy(best.points[close])
         self.points[rows] = np.where(close[:, None], best.points, self.inside_points[rows])
 
         # The profile's slope is stiffness * lag, which gives Newton's step on the root.

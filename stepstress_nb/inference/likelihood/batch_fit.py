@@ -13,12 +13,13 @@ from ...models.structure import Structure
 from .loglik import Likelihood
 from .newton import Maximum, maximise, positive_inverse
 from .rank import jacobian_rank
-from .starts import by_condition, first_guess, judge, try_other_slopes
+from .starts import by_condition, first_guess, judge, try_other_slopes, without_slopes
 
 #: The coordinate of a geometric mean of one cycle, the only estimate that can lie on a bound.
 BOUND = -np.log(CERTAIN_RATE)
 # On a flat ridge, the condition number of the Hessian is a hundred times this or more.
 _ILL_CONDITIONED = 1e6
+_MOST_REFINEMENTS = 3
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Estimates:
         return self.likelihood.structure
 
     def take(self, rows: Ints) -> "Estimates":
-        climb = self.climb and Maximum(*(part[rows] for part in self.climb))
+        climb = self.climb and self.climb.take(rows)
         parts = self.points[rows], self.exists[rows], self.sparse[rows]
         return Estimates(self.experiment, self.likelihood.take(rows), *parts, climb)
 
@@ -98,17 +99,37 @@ def estimate(
     possible, sparse = judge(likelihood)
     start = first_guess(likelihood) if near is None else off_bound(structure, near)
     # Newton's last step doubles the digits, so resamples are still right to about 1e-6.
-    climb = maximise(
-        likelihood, np.where(possible[:, None], start, np.nan), 1e-7 if near is None else 1e-3
-    )
+    tolerance = 1e-7 if near is None else 1e-3
+    climb = maximise(likelihood, np.where(possible[:, None], start, np.nan), tolerance)
     if near is None:
+        # On a ramp from 0 the exposure is infinite at some slopes, and a rough fit may choose one.
+        if (rows := np.flatnonzero(possible & np.isinf(climb.value))).size:
+            start[rows] = without_slopes(likelihood.take(rows), start[rows])
+            climb.put(rows, maximise(likelihood.take(rows), start[rows]))
         try_other_slopes(likelihood, likelihood, start, sparse & possible, climb)
+    if not structure.history.flat:
+        _refine(likelihood, climb, tolerance)
     if (rows := np.flatnonzero(climb.found & _ill_conditioned(climb.hessian))).size:
         climb.found[rows] = jacobian_rank(likelihood.take(rows)) == structure.size
     if structure.family.discrete and structure.ratio and structure.size:
         certain = climb.settled & ~climb.found & (climb.points[:, 0] < -np.log(15))
         climb.points[certain], climb.found[certain] = BOUND, True
     return Estimates(experiment, likelihood, climb.points, climb.found, sparse, climb)
+
+
+def _refine(likelihood: Likelihood, climb: Maximum, tolerance: float) -> None:
+    """Climb on with a finer quadrature rule from maxima that are too steep for the search's.
+
+    One that outruns each finer rule was made by the error of quadrature.
+    """
+    course = likelihood.structure.own
+    for _ in range(_MOST_REFINEMENTS):
+        if not (rows := np.flatnonzero(climb.found & ~course.accurate(climb.points))).size:
+            return
+        for row in rows:
+            course.require_accuracy(climb.points[row, None])
+        climb.put(rows, maximise(likelihood.take(rows), climb.points[rows], tolerance))
+    climb.found[:] &= course.accurate(climb.points)
 
 
 def _ill_conditioned(hessians: Floats) -> Flags:

@@ -86,6 +86,13 @@ def longer_lives(structure: Structure) -> Floats:
     return parameters.project(move) - parameters.project(0 * move)
 
 
+def without_slopes(likelihood: Likelihood, points: Floats) -> Floats:
+    """The starting values with every free slope at 0, and the life scale fitted again."""
+    parameters = likelihood.structure.parameters
+    slopes = [name.startswith("slope") for name in parameters.free]
+    return _balanced(likelihood, np.where(slopes, 0.0, points))
+
+
 def _balanced(likelihood: Likelihood, points: Floats) -> Floats:
     excess = likelihood.excess_age(points)
     return points + np.where(np.isfinite(excess), excess, 0)[:, None] * longer_lives(
@@ -160,8 +167,7 @@ def try_other_slopes(
     order = np.lexsort((-other.value, sample))
     highest = order[np.unique(sample[order], return_index=True)[1]]
     highest = highest[other.value[highest] > best.value[sample[highest]] + _TIE]
-    for ours, theirs in zip(best, other, strict=True):
-        ours[sample[highest]] = theirs[highest]
+    best.put(sample[highest], other.take(highest))
     apart = np.abs(other.points - best.points[sample]).max(axis=1) > _DISTINCT
     best.found[sample[apart & other.settled & (other.value > best.value[sample] - _TIE)]] = False
     return sample[highest]
