@@ -99,6 +99,6 @@ def test_only_what_is_reported_is_refused_on_such_a_log(zigzag):
     with pytest.raises(ss.DataError, match="too many large swings"):
         result.interval("slope", "profile")
     with pytest.raises(ss.DataError, match="too many large swings"):
-        ss.posterior(result.samples, "exponential", relation="log-linear", rng=0)
+        ss.posterior(result.samples, "exponential", relation="log-linear", draws=200, rng=0)
     with pytest.raises(ss.DataError, match="too many large swings"):
         ss.fit(sample([0.99, 0.98, 0.97]), "exponential", relation="log-linear")
