@@ -8,6 +8,7 @@ same at almost every point, and is a property of the design.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,8 @@ def jacobian_rank(likelihood: Likelihood) -> Ints:
         blocks = iter([structure.own.design.matrix[:, None] * (data.time > 0)])
     else:
         blocks = _gradients(structure.damage(points), data)
-    triangle, overflow = np.zeros((len(data), 0, parameters.size)), np.zeros(len(data), dtype=bool)
+    triangle: Any = np.zeros((len(data), 0, parameters.size))
+    overflow = np.zeros(len(data), dtype=bool)
     for block in blocks:
         overflow |= ~np.isfinite(block).all(axis=(0, 2))
         rows = np.nan_to_num(block, posinf=0, neginf=0).transpose(1, 2, 0)
