@@ -112,6 +112,7 @@ def chi_square_bound(
 ) -> Interval:
     """The bound of `demonstrated`, with the notes on the bound itself."""
     scale = LifeScale(structure, quantity)
+    structure.own.require_accuracy(np.zeros((1, 1)))
     data = Observations.of(samples)
     data = data.in_cycles() if structure.family.discrete else data
     failures, coarse = int(data.failures[0]), bool(data.found.counts.any())

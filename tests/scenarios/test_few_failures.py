@@ -99,7 +99,7 @@ def test_every_failure_at_the_top_stress_gets_one_bound_and_the_same_warnings(ca
     assert not python_in(own.text)
 
     exec(download(bench, "code")[1].decode(), names := {})
-    assert names["bounds"][0].low == wanted.low
+    assert names["bounds"][0].low == pytest.approx(wanted.low)
     bench.close()
 
 

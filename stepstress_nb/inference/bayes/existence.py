@@ -174,11 +174,14 @@ class Existence:
                 column = use.design.matrix - column
             return column[:, :0], column
         course = structure.mission(quantity.plan)
-        end = quantity.argument if quantity.kind == "failure_rate" else None
+        plan, rate = quantity.plan, quantity.kind == "failure_rate"
+        end = (quantity.argument or plan.end_time or plan.period) if rate else None
         end = end or 3 * course.history.start[-1] + 1
         way, last = met(course, 0, 0, end), met(course, 0, end, end)
         assert way is not None and last is not None
-        return way, way if quantity.plan.period and quantity.kind != "failure_rate" else last
+        # An average rate takes in every stress on the way, and a life does if they repeat.
+        throughout = quantity.argument is None if rate else plan.period
+        return way, way if throughout else last
 
     def _outgrows(self, growth: Floats, rate: Floats, rays: Floats) -> bool:
         return bool(

@@ -29,11 +29,10 @@ from .base import Pair
 _DISTANCES = np.array([-16, -8, -4, -2, -1, 0, 1, 2, 3.5, 5.5, 8, 12, 17, 23, 30])
 # Initial values of each constrained fit lie this far apart in each slope and in the log shape.
 _APART = 1.5
-# Floats cannot follow the shape much further towards 0, so a drop that is first met there would
-# not be met at all in exact arithmetic.
-_LEAST_SHAPE = 0.02
-# An optimisation that ends beyond this shape was on its way to an infinite density.
-_MOST_SHAPE = 1e4
+# A bracket is cut at so many points until it is narrow, or the root rises only gently across it.
+_CUTS, _NARROW, _GENTLE = 7, 5e-5, 0.5
+# An optimisation that ends with a shape outside this range was on its way to 0 or infinity.
+_LEAST_SHAPE, _MOST_SHAPE = 0.02, 1e4
 
 
 def supremum(experiment: Experiment, likelihood: Likelihood) -> Estimates:
@@ -53,6 +52,19 @@ def unbounded(ridge: Estimates) -> bool:
     structure = ridge.structure
     exact = ridge.likelihood.data.exact.counts.any() if _shape_is_free(structure) else False  # type: ignore[union-attr]
     return bool(exact and _shape(structure, ridge.points[0]) > _MOST_SHAPE)
+
+
+def _beyond_floats(structure: Structure, point: Floats) -> bool:
+    """Whether the point is so far along an endless ridge that a drop there is only rounding.
+
+    On one such ridge the shape falls to 0. On another, under steps of stress, life rises with the
+    stress while the shape grows, so that sharp wear-out explains the late failures.
+    """
+    if not _shape_is_free(structure):
+        return False
+    stepped = structure.history.groups.longest > 1 and structure.parameters.scales > 1
+    shape = _shape(structure, point)
+    return shape < _LEAST_SHAPE or (stepped and shape > _MOST_SHAPE)
 
 
 def _shape_is_free(structure: Structure) -> bool:
@@ -94,11 +106,16 @@ class ProfileWithoutMaximum:
         self._rows = self._fits(distances, np.array(neighbours))
         if np.isfinite(end):
             self._rows.append(_Row(end, float(ridge.loglik[0]), ridge.points[0]))
-        self._top = max(float(ridge.loglik[0]), *(row.loglik for row in self._rows))
+        # Where the estimate is an infinite mean, the supremum over finite ones is the cautious one.
+        heights = [row.loglik for row in self._rows]
+        self._top = max(heights if end == -np.inf else [*heights, float(ridge.loglik[0])])
 
     def __call__(self, roots: Floats) -> Pair:
         """The cores at which the root of the deviance reaches each value, and the points there."""
         rows = [self._limit(root) for root in roots]
+        reported = np.array([row.point for row in rows if row.distance < np.inf])
+        for each in self._likelihood.structure.own, self._target:
+            each.require_accuracy(reported.reshape(-1, rows[0].point.size))
         return -self._way * np.array([r.distance for r in rows]), np.array([r.point for r in rows])
 
     def _root(self, row: _Row) -> float:
@@ -112,9 +129,20 @@ class ProfileWithoutMaximum:
             return None
         return rows[inside[-1]], rows[inside[-1] + 1]
 
+    def _is_steep(self, inner: _Row, outer: _Row) -> bool:
+        wide = outer.distance - inner.distance > _NARROW
+        return wide and self._root(outer) - self._root(inner) > _GENTLE
+
     def _limit(self, root: float) -> _Row:
         none = _Row(np.inf, self._top, self._rows[0].point)
-        if not (ends := self._bracket(root)):
+        # The profile can jump, as at a success-run bound. Cuts that do not depend on the root then
+        # give every level the same limit.
+        while (ends := self._bracket(root)) and self._is_steep(*ends):
+            if _beyond_floats(self._likelihood.structure, ends[0].point):
+                return none
+            cuts = np.linspace(ends[0].distance, ends[1].distance, _CUTS + 2)[1:-1]
+            self._rows += self._fits(cuts, np.array([[row.point] * _CUTS for row in ends]))
+        if not ends:
             return none
 
         def excess(distance: float) -> float:
@@ -125,11 +153,10 @@ class ProfileWithoutMaximum:
             gap = self._root(known or self._rows[-1]) - root
             return 0.0 if abs(gap) < 1e-6 else gap
 
-        if ends[0].distance < ends[1].distance:
-            brentq(excess, ends[0].distance, ends[1].distance, xtol=1e-5, disp=False)
+        if ends[1].distance - ends[0].distance > _NARROW:
+            brentq(excess, ends[0].distance, ends[1].distance, xtol=1e-6, disp=False)
         inner, outer = self._bracket(root) or ends
-        structure = self._likelihood.structure
-        if _shape_is_free(structure) and _shape(structure, inner.point) < _LEAST_SHAPE:
+        if _beyond_floats(self._likelihood.structure, inner.point):
             return none
         if root - self._root(inner) < 1e-6:
             return inner
