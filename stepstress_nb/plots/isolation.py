@@ -70,9 +70,12 @@ class _Parser(MathTextParser):
 
 
 @lru_cache(8)
-def _parser_for(thread: int) -> _Parser:
+def _parser_for(thread: int) -> MathTextParser:
     """A parser remembers its results, and they hold fonts that belong to one thread."""
-    return _Parser("path")
+    # A renderer wants rasters from its parser in matplotlib 3.10, and paths since. So it makes it.
+    parser = RendererAgg(1, 1, 72).mathtext_parser
+    parser.__class__ = _Parser
+    return parser
 
 
 class IsolatedCanvas(FigureCanvasAgg):

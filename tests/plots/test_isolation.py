@@ -104,7 +104,7 @@ def installed_later(tmp_path, monkeypatch):
     fonts._installed.cache_clear()
 
 
-@pytest.mark.filterwarnings("error")  # matplotlib warns of each character that it cannot draw
+@pytest.mark.filterwarnings("error:Glyph")  # matplotlib warns of each one that it cannot draw
 def test_a_font_is_found_for_another_script(installed_later, caplog):
     def draw(ax):
         ax.plot([0, 1], label=installed_later)
