@@ -8,17 +8,22 @@ LAB := .venv/lab
 TEST := .venv/$(subst $(comma),-,$(EXTRAS))
 BENCH := .venv/bench
 DOCS := .venv/docs
-PYTEST := PATH="$(CURDIR)/$(TEST)/bin:$$PATH" pytest --numprocesses=logical --maxprocesses=8 \
+MINIMUM := .venv/minimum
+pytest_in = PATH="$(CURDIR)/$(1)/bin:$$PATH" pytest --numprocesses=logical --maxprocesses=8 \
 	--nbval --nbval-current-env --nbval-cell-timeout=120
+PYTEST := $(call pytest_in,$(TEST))
+# Quick tests that between them reach every dependency. The notebook runs in a real kernel.
+MINIMUM_TESTS := notebooks/00_start_here.ipynb tests/scenarios tests/inference/test_fitting.py \
+	$(addprefix tests/data/files/test_,files.py inputs.py saved.py tables.py workbooks.py) \
+	tests/plots/test_isolation.py tests/widgets/test_base.py \
+	$(addprefix tests/widgets/workbench/test_,saving.py tables.py)
 
-.PHONY: lab test test-all lint bench docs tables notebooks clean
+.PHONY: lab test test-all test-minimum lint bench docs tables notebooks clean
 .PRECIOUS: .venv/%/ready
 
 # With default_url, the address that Jupyter prints opens the first notebook too.
-# The settings in cli/jupyter save the panels with the notebook.
 # Jupyter refuses to start as root, as in a container, unless it is told.
 lab: $(LAB)/ready
-	JUPYTER_CONFIG_PATH="$(CURDIR)/stepstress_nb/cli/jupyter" \
 	$(LAB)/bin/jupyter lab notebooks --LabApp.default_url=/lab/tree/00_start_here.ipynb \
 		$(if $(filter 0,$(shell id -u)),--allow-root) $(ARGS)
 
@@ -27,6 +32,11 @@ test: $(TEST)/ready
 
 test-all: $(TEST)/ready
 	$(PYTEST) $(ARGS)
+
+# Only what is imported gets compiled, and that only once.
+test-minimum: export PYTHONDONTWRITEBYTECODE :=
+test-minimum: $(MINIMUM)/ready
+	$(call pytest_in,$(MINIMUM)) -m "not slow" --disable-warnings $(or $(ARGS),$(MINIMUM_TESTS))
 
 lint: $(TEST)/ready
 	$(TEST)/bin/ruff check .
@@ -49,6 +59,14 @@ notebooks: $(TEST)/ready
 
 clean:
 	rm -rf .venv
+
+# The test extra would double the time, with tools that these tests do not use.
+$(MINIMUM)/ready: pyproject.toml tools/minimum_versions.py
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python tools/minimum_versions.py > $(@D)/constraints.txt
+	$(@D)/bin/python -m pip install --quiet --no-compile --constraint $(@D)/constraints.txt \
+		--editable ".[lab,app]" pytest pytest-xdist nbval mpmath openpyxl xlwt
+	touch $@
 
 .venv/%/ready: pyproject.toml
 	$(PYTHON) -m venv $(@D)
