@@ -286,6 +286,40 @@ def test_the_browser_gets_its_token_in_a_file_that_a_snap_can_read(tmp_path, mon
     assert not list(tmp_path.glob("stepstress-nb-*"))
 
 
+# As on Windows, the signal is only noted, and the loop's wait for its sockets goes on: another
+# thread takes it. With no kernel kept ready, nothing else would ever wake the loop.
+DEAF_LOOP = """
+import os, signal, threading, time
+from stepstress_nb.cli import main, servers
+
+def press():
+    while not os.path.exists("press"):
+        time.sleep(0.1)
+    signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+
+servers._WINDOWS = True
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Thread(target=press, daemon=True).start()
+try:
+    main()
+finally:
+    open("stopped", "w").close()
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="It imitates Windows with POSIX threads.")
+def test_ctrl_c_stops_the_app_where_a_signal_does_not_wake_its_loop(tmp_path):
+    options = "--port={port}", "--no-browser", "--preheat_kernel=False"
+    with serve([sys.executable, "-c", DEAF_LOOP, "app", *options], tmp_path):
+        time.sleep(2)  # for the loop to finish with the connection that found it listening
+        (tmp_path / "press").touch()
+        deadline = time.monotonic() + 30
+        while not (tmp_path / "stopped").exists() and time.monotonic() < deadline:
+            time.sleep(0.1)
+        assert (tmp_path / "stopped").exists()
+
+
 def test_help_does_not_wait_for_matplotlib():
     code = "import sys, stepstress_nb.cli; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -27,6 +27,7 @@ _LOOPBACK = "127.0.0.1"
 _SWITCHES = ("--no-browser", "--allow-root", "--debug", "-y")
 _SNAPS = (Path("/snap/bin"), Path("/var/lib/snapd/snap/bin"))
 _WINDOWS = os.name == "nt"
+_WAKE_MILLISECONDS = 250
 _Defaults = dict[tuple[str, ...], object]
 
 # Paths typed into the Workbench start from where the command was given, but no Python file there
@@ -59,10 +60,6 @@ def lab(words: list[str]) -> None:
     if kept:
         print(f"Kept your own {', '.join(kept)}. Move one away to get a fresh copy.", flush=True)
 
-    # These settings save the panels with the notebook. The user's own still come first.
-    places = [os.environ.get("JUPYTER_CONFIG_PATH"), str(Path(__file__).with_name("jupyter"))]
-    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, places))
-
     from jupyterlab.labapp import LabApp
 
     defaults = {
@@ -82,6 +79,7 @@ def app(words: list[str]) -> None:
         del sys.path[0]
     import nbformat
     from jupyter_core.paths import jupyter_config_path
+    from tornado.ioloop import PeriodicCallback
     from traitlets import default
     from voila.app import Voila
 
@@ -104,6 +102,12 @@ def app(words: list[str]) -> None:
 
             kernels.get_rendered_notebook = freshened
             return settings
+
+        def listen(self) -> None:
+            """On Windows a signal does not end the loop's wait, so Ctrl+C needs it to wake."""
+            if _WINDOWS:
+                PeriodicCallback(lambda: None, _WAKE_MILLISECONDS).start()
+            super().listen()
 
         def launch_browser(self) -> None:
             """Voila's own leaves out the token. A file keeps it from the list of processes."""
