@@ -20,7 +20,7 @@ from stepstress_nb.widgets.base.canvas import WIDTH, small_png
 
 FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 WIDGET = "application/vnd.jupyter.widget-view+json"
-STILL = re.compile(r'<div class="stepstress-still .*?</style>(?P<body>.*)<p><small>.*', re.DOTALL)
+STILL = re.compile(r'<div class="stepstress-still .*?</style>.*?</p>(?P<body>.*)</div>', re.DOTALL)
 PICTURE = re.compile(r'<img alt="(?P<alt>[^"]*)"[^>]*base64,(?P<png>[^"]*)">')
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},

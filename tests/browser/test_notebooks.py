@@ -1,11 +1,12 @@
-"""Every notebook runs in a real JupyterLab, and its panels respond."""
+"""Every notebook runs in a real JupyterLab, its panels respond, and they leave stills."""
 
 import shutil
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 
-from tests.support.browser import PANEL, PICTURE, errors, move_a_control, new_picture
+from tests.support.browser import PANEL, PICTURE, STILL, errors, move_a_control, new_picture
 
 NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
 
@@ -35,3 +36,9 @@ def test_notebook_runs_and_a_control_changes_its_picture(path, lab, page):
                 page.wait_for_timeout(500)
                 run.first.click()
         assert errors(page) == []
+        shown = page.locator(f"{PANEL}:not({PANEL} *)").count()
+        pictures = page.locator(f"{PICTURE}:visible").count()
+    expect(page.locator(STILL)).to_have_count(shown, timeout=60_000)
+    expect(page.locator(f"{PANEL}:visible")).to_have_count(0)
+    # Work in the background may have added one since.
+    assert page.locator(f"{STILL} img:visible").count() >= pictures

@@ -1,12 +1,11 @@
-"""Hovering, dragging, the keyboard and a reopened notebook, in a real JupyterLab."""
+"""Hovering, dragging and the keyboard, in a real JupyterLab."""
 
-import json
 import re
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import PANEL, PICTURE, drag, errors, jupyterlab
+from tests.support.browser import PANEL, PICTURE, drag, errors
 
 pytestmark = pytest.mark.browser
 
@@ -78,58 +77,6 @@ def test_hover_drag_and_keyboard(lab, page):
         page.keyboard.press("Tab")
         expect(panel.get_by_label("Hidden")).to_be_focused()
         assert errors(page) == []
-
-
-def reopened(lab, page):
-    name = lab.write("saved.ipynb", "import stepstress_nb as ss\nss.widgets.ModelPanel()")
-    with lab.run(page, name):
-        expect(page.locator(PICTURE)).to_be_visible(**SOON)
-        expect(page.locator(".jp-OutputArea img:visible")).to_have_count(1)
-        lab.save(page)
-    lab.open(page, name)
-    return page.locator(".jp-OutputArea")
-
-
-def assert_shows_one_panel(outputs):
-    expect(outputs.locator("img:visible")).to_have_count(1, **SOON)
-    assert (
-        outputs.locator("img:visible").evaluate("img => img.decode().then(() => img.width)") > 600
-    )
-    expect(outputs.locator("td:visible").first).to_have_text("8.19")
-    assert not re.search("Error displaying|Loading widget|<ModelPanel>", outputs.inner_text())
-
-
-def test_a_saved_notebook_shows_its_stills_in_a_plain_jupyterlab(lab, page):
-    assert_shows_one_panel(reopened(lab, page))
-    expect(page.locator(PANEL)).to_have_count(0)
-
-
-def test_a_saved_notebook_shows_its_panels_under_the_lab_command(tmp_path, page):
-    with jupyterlab(tmp_path, start=("-m", "stepstress_nb.cli", "lab", tmp_path)) as lab:
-        outputs = reopened(lab, page)
-        expect(page.locator(PICTURE)).to_be_visible(**SOON)
-        assert_shows_one_panel(outputs)
-
-        def saved():
-            (widgets,) = json.loads((tmp_path / "saved.ipynb").read_text())["metadata"][
-                "widgets"
-            ].values()
-            return set(widgets["state"])
-
-        first = saved()
-        page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
-        expect(page.locator(".stepstress-handle:visible").first).to_be_visible(**SOON)
-        lab.save(page)
-        assert len(saved()) == len(first) and saved().isdisjoint(first)
-
-
-def test_a_refreshed_notebook_shows_pictures_and_tables_before_it_is_run(lab, page):
-    from tools.refresh_notebooks import refresh
-
-    name = lab.write("fresh.ipynb", "import stepstress_nb as ss\nss.widgets.ModelPanel()")
-    refresh(lab.folder / name)
-    lab.open(page, name)
-    assert_shows_one_panel(page.locator(".jp-OutputArea"))
 
 
 UNBOUNDED = """

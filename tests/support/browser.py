@@ -14,6 +14,7 @@ from pathlib import Path
 
 PANEL = ".stepstress-panel"
 PICTURE = "img.stepstress-picture"
+STILL = ".stepstress-still:visible"
 ERRORS = ".stepstress-error, [data-mime-type='application/vnd.jupyter.stderr']"
 
 _NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
@@ -123,6 +124,19 @@ class Lab:
     def save(self, page):
         page.evaluate(f"{_NOTEBOOK}.context.save()")
 
+    def execute(self, page, code):
+        """Send code to the kernel, outside any cell, and do not wait for it."""
+        page.evaluate(f"code => void {_KERNEL}.requestExecute({{ code }})", code)
+
+    def restart(self, page):
+        page.evaluate(f"{_NOTEBOOK}.sessionContext.restartKernel()")
+
+    def shut_down(self, page):
+        page.evaluate(f"{_NOTEBOOK}.sessionContext.shutdown()")
+
+    def is_saved(self, page):
+        return not page.evaluate(f"{_NOTEBOOK}.context.model.dirty")
+
     @contextmanager
     def run(self, page, name):
         """Open a notebook and run all its cells; its kernel stops when the block ends."""
@@ -139,11 +153,11 @@ class Lab:
             )
             yield page
         finally:
-            page.evaluate(f"{_NOTEBOOK}.sessionContext.shutdown()")
+            self.shut_down(page)
 
 
 @contextmanager
-def jupyterlab(folder, *, dark=False, start=("-m", "jupyterlab")):
+def jupyterlab(folder, *, dark=False, start=("-m", "jupyterlab"), settings=None):
     token = secrets.token_hex(16)
     command = [
         *(sys.executable, *start, "--no-browser", "--allow-root"),
@@ -161,6 +175,7 @@ def jupyterlab(folder, *, dark=False, start=("-m", "jupyterlab")):
         "@jupyterlab/apputils-extension/themes": {
             "theme": f"JupyterLab {'Dark' if dark else 'Light'}"
         },
+        **(settings or {}),
     }
     with serve(command, folder, settings=settings) as address:
         yield Lab(address, token, folder)

@@ -1,8 +1,8 @@
 // Gives the ipywidgets in a panel the names, roles and keys that they lack.
+// It is served as one module with still.js, which has `keepStill`.
 
 const PANEL = ".stepstress-panel";
 const HEADER = ".jupyter-widget-Collapse-header";
-const watched = new WeakSet();
 
 function set(node, attributes) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -45,9 +45,6 @@ function pressed(event) {
 }
 
 function watch(panel) {
-  // The Workbench holds panels, and looks after them all.
-  if (!panel || panel.parentElement?.closest(PANEL) || watched.has(panel)) return;
-  watched.add(panel);
   let timer = null;
   // A moment later, so that this never delays a picture, and a slider's box has its new value.
   function soon() {
@@ -62,32 +59,31 @@ function watch(panel) {
 }
 
 // A widget is rendered before it is put in its panel. A custom element is told when that happens.
-if (!customElements.get("stepstress-frame")) {
+if (!customElements.get("stepstress-fittings")) {
   customElements.define(
-    "stepstress-frame",
+    "stepstress-fittings",
     class extends HTMLElement {
       connectedCallback() {
-        watch(this.closest(PANEL));
+        const panel = this.closest(PANEL);
+        // The Workbench holds panels, and looks after them all.
+        if (!panel || panel.parentElement?.closest(PANEL)) return;
+        this.placed?.(panel);
+        this.placed = null; // A cell that is moved, or scrolled out of sight, is connected again.
       }
     },
   );
 }
 
-// JupyterLab saves every widget that it has ever been told of, so a notebook would grow by all its
-// panels each time that it is run in a new kernel. This drops a panel whose kernel has gone.
-function forget(widget) {
-  if (!widget?.trigger || widget.comm_live) return;
-  for (const part of ["children", "layout", "style"].flatMap((name) => widget.get(name))) forget(part);
-  widget.trigger("comm:close");
-}
-
-function render({ model, el }) {
-  // While the panel is shown, this hides the still picture that follows it in the notebook.
+function render({ model, el, signal }) {
   const still = `.still-${model.get("frame")}`;
-  const style = document.createElement("style");
-  style.textContent = `${still}, .jp-OutputArea-child:has(${still}) { display: none !important }`;
-  el.append(document.createElement("stepstress-frame"), style);
-  return () => model.widget_manager?.get_model(model.get("frame")).then(forget, () => {});
+  const hiding = document.createElement("style");
+  hiding.textContent = `${still}, .jp-OutputArea-child:has(${still}) { display: none !important }`;
+  const fittings = document.createElement("stepstress-fittings");
+  fittings.placed = (panel) => {
+    watch(panel);
+    keepStill(model, panel, hiding, signal);
+  };
+  el.append(fittings, hiding);
 }
 
 export default { render };

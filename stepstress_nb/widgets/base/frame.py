@@ -18,11 +18,9 @@ from .picture import asset
 _VIEW = "application/vnd.jupyter.widget-view+json"
 # JupyterLab allows a style only in a trusted notebook. That is also where it would show an error
 # in place of a panel whose kernel has gone.
-_STILL = """<div class="stepstress-still still-{name}"><style>
-.jp-OutputArea-child:has(+ * .stepstress-still):not(:has(.stepstress-panel)) {{ display: none }}
-[data-jp-theme-light="false"] .stepstress-still img {{
-  filter: invert(0.933) hue-rotate(180deg) saturate(1.3) }}
-</style>{content}<p><small>Run the cell to use this panel's controls.</small></p></div>"""
+_STYLE = asset("still.css")
+# Running the panel's cell alone would not do: a new kernel lacks what the cells above it define.
+_ADVICE = "This is a still picture. Choose Run ▸ Run All Cells to start the controls afresh."
 
 
 def in_voila() -> bool:
@@ -31,26 +29,36 @@ def in_voila() -> bool:
 
 
 class _Fittings(anywidget.AnyWidget):
-    """Unseen, it brings the style sheet, and makes the controls fit for a keyboard."""
+    """Unseen, it brings the styles, fits the controls for a keyboard, and keeps the still."""
 
-    _esm = asset("frame.js")
+    _esm = asset("still.js") + asset("frame.js")
     _css = asset("frame.css")
 
     #: The id of the frame's model.
     frame = traitlets.Unicode().tag(sync=True)
+    #: The HTML before and after the content of the frame's still.
+    around = traitlets.Tuple().tag(sync=True)
+
+    def __init__(self, frame: str) -> None:
+        before = (
+            f'<div class="stepstress-still still-{frame}"><style>{_STYLE}</style>'
+            f'<p class="stepstress-revive">{_ADVICE}</p>'
+        )
+        super().__init__(frame=frame, around=(before, "</div>"), layout={"display": "none"})
 
 
 class Frame(w.VBox):
     """The box of a panel or of the Workbench, which carries their styles and closes them whole.
 
     In a notebook it has two outputs: the live widget, and a still that shows only when the widget
-    cannot, as in a notebook that was saved and opened again. The still is the ``text/html`` and
-    ``text/plain`` of `_repr_mimebundle_`.
+    cannot, as in a notebook that was saved and opened again. The still starts as the ``text/html``
+    and ``text/plain`` of `_repr_mimebundle_`. still.js replaces it with what is on the screen when
+    the notebook is saved, and when the kernel ends.
     """
 
     def __init__(self, parts: Iterable[Any]) -> None:
         name, layout = uuid4().hex, {"max_width": "900px", "width": "100%"}
-        self._fittings = _Fittings(frame=name, layout={"display": "none"})
+        self._fittings = _Fittings(name)
         super().__init__([self._fittings, *parts], layout=layout, model_id=name)
         self.add_class("stepstress-panel")
         if not in_voila():
@@ -86,5 +94,6 @@ class Frame(w.VBox):
 
     def _still(self) -> dict[str, str]:
         bundle = self._repr_mimebundle_()
-        html = _STILL.format(name=self._fittings.frame, content=bundle.get("text/html", ""))
+        before, after = self._fittings.around
+        html = before + bundle.get("text/html", "") + after
         return {"text/html": html, "text/plain": bundle["text/plain"]}

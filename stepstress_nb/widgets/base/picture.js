@@ -368,4 +368,5 @@ function render({ model, el }) {
   return () => drag?.events.abort();
 }
 
-export default { render };
+// `catchUp` is in late.js, which is served as one module with this file.
+export default { initialize: catchUp, render };

@@ -84,7 +84,7 @@ class Handle:
 class Picture(anywidget.AnyWidget):
     """`value` is a PNG file, and `scene` all else that picture.js needs to know of it."""
 
-    _esm = asset("picture.js")
+    _esm = asset("late.js") + asset("picture.js")
     _css = asset("picture.css")
 
     value = traitlets.Bytes().tag(sync=True)

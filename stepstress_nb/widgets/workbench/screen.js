@@ -5,7 +5,7 @@
 // From the kernel: next (send another part), and file (a part of a download).
 
 const LONG_PASTE = 500_000;
-const LOST = "The Workbench has lost its connection. Reload the page, or run its cell again.";
+const LOST = "The Workbench has lost its connection. Reload the page, or in a notebook run all cells.";
 const ACCEPTED = { logo: "image/png,image/jpeg,image/gif" };
 
 // ---- Bringing the page up to date, without disturbing the focus or what is being typed
@@ -94,9 +94,10 @@ function render({ model, el, signal, host }) {
   let [stamp, answered, arriving, uploading, home] = [0, null, [], false, null];
 
   const on = (name, act, target = root) => target.addEventListener(name, act, { signal });
+  const ended = () => el.closest(".jupyter-widgets-disconnected, .stepstress-ended");
 
   function tell(message, buffers) {
-    if (model.comm_live === false) return say(LOST);
+    if (ended()) return say(LOST);
     stamp = Math.max(Date.now(), stamp + 1, (model.get("view").seen ?? 0) + 1);
     try {
       model.send({ ...message, stamp, from: me }, undefined, buffers);
@@ -243,7 +244,7 @@ function render({ model, el, signal, host }) {
     "beforeunload",
     (event) => {
       const pending = model.get("view").seen < stamp || [...body.querySelectorAll("input")].some(typing);
-      if (model.comm_live !== false && (model.get("view").unsaved || pending)) event.preventDefault();
+      if (!ended() && (model.get("view").unsaved || pending)) event.preventDefault();
     },
     window,
   );
@@ -258,4 +259,5 @@ function render({ model, el, signal, host }) {
   show();
 }
 
-export default { render };
+// `catchUp` is in late.js, which is served as one module with this file.
+export default { initialize: catchUp, render };

@@ -10,6 +10,7 @@ import traitlets
 from ...data.errors import DataError
 from ...data.sizes import MAX_FILE_BYTES
 from ..base.frame import in_voila
+from ..base.picture import asset
 from .analysis.archive import MOST_BYTES, SUFFIX
 
 # Jupyter drops a message of over 10 MB without a word, so files travel in parts.
@@ -23,7 +24,7 @@ def _asset(name: str) -> str:
 class Screen(anywidget.AnyWidget):
     """`view` holds the HTML and what goes with it; screen.js lists the messages."""
 
-    _esm = _asset("screen.js")
+    _esm = asset("late.js") + _asset("screen.js")
     _css = _asset("screen.css")
 
     view = traitlets.Dict().tag(sync=True)
