@@ -114,7 +114,7 @@ def test_panels_come_to_life_in_a_browser_that_is_slow_to_load_their_scripts(lab
         expect(page.locator(PICTURE)).to_have_attribute("src", re.compile("png"), **SOON)
         set_theta1(page.locator(PANEL).first, 40)
         page.get_by_role("button", name="Report", exact=True).click()
-        expect(page.get_by_label("Author")).to_be_visible(**SOON)
+        expect(page.get_by_role("textbox", name="Author")).to_be_visible(**SOON)
 
 
 def test_a_change_after_the_page_was_reloaded_outlasts_a_shutdown(lab, page):
