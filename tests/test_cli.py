@@ -170,7 +170,10 @@ def test_one_cause_counts_only_its_own_failures(run):
         ("solar.csv --change-times 4,5", "decimal point"),
         ("solar.csv --change-times 5 4", "--change-times must rise"),
         ("solar.csv --change-times 5 --end-time nan", "--end-time must"),
-        ("solar.csv --change-times 5 5.9 --end-time 6", "--relation"),
+        (
+            "solar.csv --change-times --end-time 6 --stresses 9 --use-stress 1 --relation power",
+            "--fixed",
+        ),
         ("solar.csv --plan steps.csv", "--plan-duration 'Time'"),
         ("solar.csv --plan-end Time", "as --plan"),
         (f"solar.csv {PLAN} --relation power", "--stresses"),

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+import pandas as pd
+
 from ..data.causes import named_causes, one_cause, only_cause
 from ..data.errors import DataError, EstimationError
 from ..data.wording import counted
@@ -66,12 +68,15 @@ def from_the_checks(subject: Subject, confidence: Confidence) -> list[str]:
         found += rejection(fit_test(subject, confidence), "this model")
     found += subject._relation_check.warnings
     with suppress(DataError, EstimationError):
-        if better := better_family(subject, rank_families(subject)):
-            found.append(
-                f"The {better[0]} family fits better than the {subject.model.family}, by "
-                f"{better[1]:.1f} in AIC."
-            )
+        found += family_warnings(subject, rank_families(subject))
     return found
+
+
+def family_warnings(result: Fit, ranking: pd.DataFrame) -> list[str]:
+    if not (better := better_family(result, ranking)):
+        return []
+    family, gap = better
+    return [f"The {family} family fits better than the {result.model.family}, by {gap:.1f} in AIC."]
 
 
 def fit_test(result: Fit, confidence: Confidence) -> HypothesisTest:
@@ -89,8 +94,7 @@ def fit_test(result: Fit, confidence: Confidence) -> HypothesisTest:
         why = "so many steps of stress or parameters, it would take very long"
     if why:
         raise DataError(f"With {why}. Judge by the plots.")
-    anywhere = Confidence(resamples=confidence.resamples, rng=confidence.rng)
-    return remembered(result, "test of fit", anywhere, lambda: confidence.test(result))
+    return confidence.test(result)
 
 
 def _model_notes(subject: Subject) -> list[str]:
@@ -101,6 +105,13 @@ def _model_notes(subject: Subject) -> list[str]:
     if structure.relation and tested.any_failure:
         for number in range(len(structure.stress_names)):
             found += notes.too_few_levels(structure, tested, number)
+    if not tested.any_failure and structure.family.shape_name in structure.parameters.free:
+        found.append(
+            f"With no failure, the test cannot tell the {structure.family.shape_name}, so the "
+            "bound holds for the worst one. A known value gives a better bound, as a rule."
+        )
+    elif structure.free and structure.conditions > 1 and tested.any_failure:
+        found.append("For an estimate, tie the steps together with a relation (relation=...).")
     return found + group_differences(subject.samples)
 
 
@@ -160,7 +171,7 @@ def _on_the_data(subject: Subject) -> Iterator[str]:
             f"{'so few failures' if failures else 'no failure'} cannot check. If the units wear "
             "out, choose the Weibull family and give its shape."
         )
-    elif isinstance(subject, Fit) and failures < _FEW_TO_CHECK:
+    if isinstance(subject, Fit) and failures < _FEW_TO_CHECK:
         yield (
             f"With only {counted(failures, 'failure')}, profile and Wald limits are rough, and "
             "the checks can hardly detect a wrong model."

@@ -9,10 +9,11 @@ from ..data.plain import plain
 from ..data.stresses import Named
 from ..data.wording import amount, capital, degrees, number, symbol
 from ..inference import findings
-from ..inference.bound_warnings import fit_test, from_the_checks
+from ..inference.bound_warnings import family_warnings, fit_test
 from ..inference.confidence import Confidence
 from ..inference.demonstration import CHI_SQUARE
 from ..inference.diagnostics.refits import rank_families, relation_test, why_untested
+from ..inference.diagnostics.relation import rejection
 from ..inference.findings import Answer
 from ..inference.fit_result import Fit, rival_estimates
 from ..inference.intervals.methods import METHODS
@@ -127,7 +128,6 @@ def model(report: Report, analysis: Analysis) -> None:
 def checks(report: Report, analysis: Analysis) -> None:
     fit, confidence = analysis.fit, analysis.confidence
     report.heading("Model checks")
-    report.warn(*from_the_checks(fit, confidence))
     with report.part("The goodness-of-fit test"):
         _test(report, fit_test(fit, confidence), "this model")
     if test := relation_test(fit):
@@ -222,10 +222,13 @@ def _test(report: Report, test: HypothesisTest, subject: str) -> None:
     )
     figures = f"statistic {number(test.statistic)}, p = {number(test.pvalue, 2)}"
     report.remarks([" ".join([f"{test.description}: {figures}.", *test.notes])])
+    report.warn(*rejection(test, subject))
 
 
 def _families(report: Report, fit: Fit) -> None:
-    title, frame, said = table_parts(rank_families(fit))
+    ranking = rank_families(fit)
+    report.warn(*family_warnings(fit, ranking))
+    title, frame, said = table_parts(ranking)
     assert frame is not None
     rows = (
         [capital(str(name)), number(size), *(f"{each:,.2f}".replace("nan", "") for each in rest)]

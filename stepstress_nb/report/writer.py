@@ -39,10 +39,6 @@ _ASSUMED = (
     "stress. Life at another stress, or with wear-out, needs a life-stress relation and known "
     "values for its slopes and for the shape, with fixed=."
 )
-_TOO_FEW = (
-    "With so few failures, that needs a life-stress relation, and known values for its slopes and "
-    "for the shape, with fixed=."
-)
 _NOT_IN_USE = (
     "No step ran at the stress in use, and there is no life-stress relation to reach it. So this "
     "is not the life in use."
@@ -181,24 +177,10 @@ def build_report(
         samples, included = subject.samples, [subject, *included]
         wanted = as_list(quantities, extras.usual_for(subject, where))
         by_label(subject, wanted)
-    elif isinstance(subject, NoEstimate):
-        samples = subject.samples
-        if out_of_reach(subject) and not where:
-            parts.append(lambda report: report.warn(_NOT_IN_USE))
-        try:
-            included[:0] = _bounds(subject, quantities, where, confidence)
-        except Unbounded as error:
-            if any(each.failed.any() for each in samples):
-                raise
-            parts.append(partial(_no_answer, samples=samples, why=str(error)))
     else:
-        samples = _without_a_fit(subject, included)
-        constant = all(each.plan.steps == 1 and not motion(each.plan) for each in samples)
-        if constant and not included:
-            tested = fit_if_possible(samples, constant_rate_family())
-            with suppress(Unbounded):
-                included += _bounds(tested, None, where, confidence._replace(method=None))
-                parts.append(lambda report: report.warn(_ASSUMED))
+        samples, bounds, said = _without_a_fit(subject, included, quantities, where, confidence)
+        included[:0] = bounds
+        parts.append(lambda report: report.warn(*said))
 
     for post in (each for each in included if isinstance(each, Posterior)):
         own = wanted or as_list(quantities, extras.usual_for(post, where))
@@ -228,13 +210,39 @@ def build_report(
     return report
 
 
-def _without_a_fit(subject: Any, included: list[Included]) -> tuple[Sample, ...]:
-    if not isinstance(subject, Sample | list | tuple):
+def _without_a_fit(
+    subject: Any,
+    included: list[Included],
+    quantities: Quantities | None,
+    where: Where,
+    confidence: Confidence,
+) -> tuple[tuple[Sample, ...], list[Interval], list[str]]:
+    """The samples, the bounds that the report finds for itself, and what to say of them."""
+    if not isinstance(subject, NoEstimate | Sample | list | tuple):
         require_fit(subject)
-    samples = as_samples(subject)
-    if not included and any(each.failed.any() for each in samples):
-        require_fit(subject)
-    return samples
+    samples = subject.samples if isinstance(subject, NoEstimate) else as_samples(subject)
+    failures, said = any(each.failed.any() for each in samples), []
+    if isinstance(subject, NoEstimate):
+        try:
+            bounds = _bounds(subject, quantities, where, confidence)
+            return samples, bounds, [_NOT_IN_USE] if out_of_reach(subject) and not where else []
+        except Unbounded as error:
+            if failures:
+                raise
+            said.append(str(error))
+    elif failures and not included:
+        raise DataError(
+            "A fit is needed here, not samples alone. Make one with fit(sample, family) or, if "
+            "there is no estimate, give include=confidence_bound(...)."
+        )
+    if not included and all(each.plan.steps == 1 and not motion(each.plan) for each in samples):
+        # A place that only the caller's relation reaches has been explained already.
+        where = {} if said else where
+        with suppress(Unbounded):
+            tested = fit_if_possible(samples, constant_rate_family())
+            plain = confidence._replace(method=None)
+            return samples, _bounds(tested, None, where, plain), [*said, _ASSUMED]
+    return samples, [], said
 
 
 def _bounds(
@@ -244,7 +252,10 @@ def _bounds(
     return list(findings.bounds_only(subject, wanted, confidence).values())
 
 
-def _no_answer(report: Report, samples: Sequence[Sample], why: str = _TOO_FEW) -> None:
+def _no_answer(report: Report, samples: Sequence[Sample]) -> None:
     if not report.answer:
         report.answer = description.in_brief(samples)
-        report.warn(f"The report states no life. {why}")
+        report.warn(
+            "The report states no life. With so few failures, that needs a life-stress relation, "
+            "and known values for its slopes and for the shape, with fixed=."
+        )

@@ -131,7 +131,7 @@ def test_life_stress_meets_the_reference_bound_of_the_voltage_example():
     volts, low, estimate = band(ax)
     assert (volts[0], low[0], estimate[0]) == pytest.approx((2, 336.247, 507.9439), rel=1e-5)
     assert "90% lower bound (profile)" in legend(ax)
-    assert "Extrapolated" not in legend(ax)
+    assert line(ax, "Extrapolated")[0][[0, -1]].tolist() == [2, 3]  # no unit failed at 2 V
 
 
 @pytest.mark.parametrize(("stress", "span"), [(None, (2, 2.25)), (2.6, (2.44, 2.6))])

@@ -68,8 +68,8 @@ class RelationCheck:
         failures, why = sum(each.counts @ each.failed for each in self._samples), ""
         if structure.history.flat and self._freedom < 1:
             why = (
-                f"units failed at only {counted(len(self._failing), 'stress')}, which it has "
-                "enough parameters to fit exactly"
+                "it cannot be checked, since it fits exactly the "
+                f"{counted(len(self._failing), 'stress')} at which units failed"
             )
         elif isinstance(self.separate_lives, str):
             why = self.separate_lives
@@ -78,7 +78,7 @@ class RelationCheck:
         # would fail.
         elif self._freedom**2 / (2 * failures) > max((2 * self._freedom) ** 0.5 / 4, 1):
             why = "there are too few failures at each stress"
-        return why and f"The {structure.relation.name} relation cannot be checked: {why}."
+        return why and f"The {structure.relation.name} relation is not tested: {why}."
 
     @cached_property
     def separate_lives(self) -> tuple[tuple[Sample, ...], Estimates] | str:

@@ -55,16 +55,18 @@ def unbounded(ridge: Estimates) -> bool:
 
 
 def _beyond_floats(structure: Structure, point: Floats) -> bool:
-    """Whether the point is so far along an endless ridge that a drop there is only rounding.
-
-    On one such ridge the shape falls to 0. On another, under steps of stress, life rises with the
-    stress while the shape grows, so that sharp wear-out explains the late failures.
-    """
+    """Whether the point is so far along an endless ridge that a drop there is only rounding."""
     if not _shape_is_free(structure):
         return False
-    stepped = structure.history.groups.longest > 1 and structure.parameters.scales > 1
     shape = _shape(structure, point)
-    return shape < _LEAST_SHAPE or (stepped and shape > _MOST_SHAPE)
+    return shape < _LEAST_SHAPE or (shape > _MOST_SHAPE and _has_wear_out_ridge(structure))
+
+
+def _has_wear_out_ridge(structure: Structure) -> bool:
+    """Under steps of stress, ever sharper wear-out can explain late failures as well as the stress
+    does, while the fitted life rises ever faster with the stress."""
+    stepped = structure.history.groups.longest > 1 and structure.parameters.scales > 1
+    return stepped and _shape_is_free(structure)
 
 
 def _shape_is_free(structure: Structure) -> bool:
@@ -160,7 +162,10 @@ class ProfileWithoutMaximum:
             return none
         if root - self._root(inner) < 1e-6:
             return inner
-        return outer if np.isfinite(outer.loglik) else none  # a fit that broke down proves nothing
+        # A fit that broke down proves nothing, and nor does one that only lost a narrow ridge.
+        jumps = self._root(outer) - root > _GENTLE / 5
+        lost = jumps and _has_wear_out_ridge(self._likelihood.structure)
+        return none if lost or not np.isfinite(outer.loglik) else outer
 
     def _fits(self, distances: Floats, starts: Floats, most_steps: int = 25) -> list[_Row]:
         """The best constrained fit at each distance. `starts` has the axes (start, distance)."""

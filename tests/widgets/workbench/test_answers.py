@@ -241,10 +241,11 @@ def test_a_panel_of_sliders_takes_the_place_of_its_page_until_the_user_goes_back
     ("relation", "remedy"),
     [
         (None, "together with a relation."),
-        ("power", "or give values under “Known before the test”."),
+        ("power", "A known exponent would give one."),
     ],
 )
 def test_with_no_estimate_the_remedy_is_one_that_the_screen_has(relation, remedy):
     bench = quick_bench(ss.Sample([1, 2], ss.Plan([5], 6, [1, 2]), n=4), relation=relation)
+    fill(bench, use="0.5" if relation else "")
     assert remedy in shown(bench) and "Between" not in shown(bench)
     assert bench.result is None and isinstance(bench.error, ss.EstimationError)

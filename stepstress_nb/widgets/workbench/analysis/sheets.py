@@ -18,7 +18,7 @@ from ....inference.confidence import Confidence
 from ....inference.demonstration import CHI_SQUARE
 from ....inference.fit_result import Fit
 from ....inference.no_estimate import Subject
-from ....inference.results import Interval
+from ....inference.results import HypothesisTest, Interval
 from ....inference.unbounded import Unbounded
 from ....models.about import Knowable, in_words
 from ....models.quantities import Quantity
@@ -38,11 +38,14 @@ _remembered: WeakKeyDictionary[Fit, dict[Any, Any]] = WeakKeyDictionary()
 
 
 class Remembering(Confidence):
-    """Its limits are found once for a fit, whichever page or download asks for them."""
+    """Its limits and tests are found once for a fit, whichever page or download asks for them."""
 
     def table(self, result: Fit, quantities: Any, progress: Any = False) -> pd.DataFrame:
         key = self._replace(cancel=None), tuple(quantities)
         return _once(result, key, partial(Confidence.table, self, result, quantities)).copy()
+
+    def test(self, result: Fit) -> HypothesisTest:
+        return _once(result, (self.resamples, self.rng), partial(Confidence.test, self, result))
 
 
 def _once(result: Fit, key: Any, compute: Callable[[], Any]) -> Any:
