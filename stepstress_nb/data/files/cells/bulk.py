@@ -3,7 +3,8 @@
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,14 @@ _EXACT: dict[str, Any] = (
 )
 # How comments and totals start. `Table.trim` judges such rows one by one.
 _ASIDES = ("#", "/", "tot", "sum", "sub", "ges", "gra")
+# The kinds of column. Texts either recur or are all different.
+_WORDS, _NAMES = "words", "names"
+# pandas reads these as numbers, which is fast, but forgets how they were spelled.
+_DECIMALS, _WHOLES, _SERIALS = "decimals", "whole numbers", "serial numbers"
+# Numbers that recur may be codes, such as the causes 1.1 and 1.10, and so they stay text unless
+# there turn out to be many.
+_DECIMAL_CODES, _WHOLE_CODES = "decimal codes", "whole codes"
+_MANY, _MOST_CODES = {_DECIMAL_CODES: _DECIMALS, _WHOLE_CODES: _WHOLES}, 2000
 
 
 def from_text(
@@ -49,29 +58,34 @@ def from_text(
     heads = [[cell for cell in cells if cell] for cells in zip(*seen, strict=True)]
     marks = [_mark(cells, decimal) for cells in heads]
     mark = next((each for each in marks if each in (".", ",") and each != separator), ".")
-    types = {
-        at: object if len(set(cells)) > HEAD / 2 else "category" for at, cells in enumerate(heads)
-    }
     options = {"sep": r"\s+" if spaced else separator.replace("\0", "\x1f"), "decimal": mark}
-    # Whole numbers at the top say nothing of what a later 1.000 means. Then they are read as text.
-    for wholes in ([at for at, each in enumerate(marks) if each == ""], []):
-        as_text = {at: kind for at, kind in types.items() if marks[at] != mark and at not in wholes}
+    # A sorted file may start with equal times, so lines from all over it show what recurs.
+    places = np.linspace(start, stop - 1, HEAD).astype(int).tolist()
+    spread = (text[text.rfind("\n", 0, at) + 1 : text.find("\n", at)] for at in places)
+    others = [
+        row for each in spread if len(row := each.split(None if spaced else separator)) == width
+    ]
+    kinds = []
+    for at, cells in enumerate(heads):
+        few = max(len(set(cells)), len({row[at] for row in others})) <= HEAD / 2
+        kinds.append(_kind(cells, marks[at], mark, few, _is_serial(grid, at, width)))
+    holds = cache(lambda pattern: re.search(pattern, text) is not None)
+    if _SERIALS in kinds and _has_padded_number(text, separator):
+        kinds = [_NAMES if kind == _SERIALS else kind for kind in kinds]
+    while True:
         try:
-            chunks = [
-                _parse(chunk, width, as_text, wholes, options)
-                for chunk in _chunks(text, start, stop)
-            ]
-        except _NotWhole:
+            chunks = [_parse(chunk, kinds, options, holds) for chunk in _chunks(text, start, stop)]
+        except _Misjudged as error:
+            kinds = error.args[0]
             continue
         except (ValueError, pd.errors.ParserWarning):
-            break
+            return start, line
         parts = [list(each) for each in zip(*chunks, strict=True)]
         del chunks
         columns = [Packed.join(parts.pop(0)) for _ in range(width)]
         lines, last = _lines(columns, line, separator, text.find('"', start, stop) >= 0)
         _add(grid, columns, lines)
         return stop, last
-    return start, line
 
 
 def from_frame(frame: pd.DataFrame) -> Grid:
@@ -106,8 +120,37 @@ def require_no_swallowed_rows(row: Cells, separator: str, line: int) -> None:
                 )
 
 
-class _NotWhole(Exception):
-    """A column that starts with whole numbers has others further down."""
+class _Misjudged(Exception):
+    """A column goes on otherwise than it starts. The argument has the kinds to try next."""
+
+
+def _kind(cells: list[str], own: str | None, mark: str, few: bool, serial: bool) -> str:
+    """How to parse a column, going by its top, whose cells prove the decimal mark `own`."""
+    if own not in (mark, ""):
+        return _WORDS if few else _NAMES
+    if few:
+        return _DECIMAL_CODES if own else _WHOLE_CODES
+    if serial:
+        return _SERIALS if all(map(str.isdigit, cells)) else _NAMES
+    return _DECIMALS if own else _WHOLES
+
+
+def _is_serial(grid: Grid, at: int, width: int) -> bool:
+    rows = (row for row in grid.rows[:HEAD] if len(row) == width and not any(map(is_number, row)))
+    return any(words.hint(row[at]) == "serial" for row in rows)
+
+
+def _has_padded_number(text: str, separator: str) -> bool:
+    """Whether a cell may start as 007 or +7 do. A regular expression takes ten times as long."""
+    for at in range(0, len(text), _CHUNK):
+        codes = np.frombuffer(text[at : at + _CHUNK + 2].encode(), np.uint8)
+        starts = np.zeros(codes[2:].size, bool)
+        for before in f'{separator[0]}\n" '.encode():
+            starts |= codes[:-2] == before
+        starts &= (codes[1:-1] == ord("0")) | (codes[1:-1] == ord("+"))
+        if (starts & (codes[2:] >= ord("0")) & (codes[2:] <= ord("9"))).any():
+            return True
+    return False
 
 
 def _mark(cells: list[str], decimal: str | None) -> str | None:
@@ -132,15 +175,18 @@ def _chunks(text: str, start: int, stop: int) -> Iterable[bytes]:
 
 
 def _parse(
-    chunk: bytes, width: int, as_text: dict[int, Any], wholes: list[int], options: dict[str, str]
+    chunk: bytes, kinds: list[str], options: dict[str, str], holds: Callable[[str], bool]
 ) -> list[Packed]:
+    """`holds` says whether a pattern occurs anywhere in the file."""
+    numbers = [at for at, kind in enumerate(kinds) if kind in (_DECIMALS, _WHOLES, _SERIALS)]
     frame = pd.read_csv(
         io.BytesIO(chunk),
         header=None,
-        names=range(width),
-        dtype=as_text,
+        names=range(len(kinds)),
+        # Not "category", whose texts pandas turns into numbers: 1.000 and 01 would both be 1.
+        dtype={at: object for at in range(len(kinds)) if at not in numbers},
         keep_default_na=False,
-        na_values={at: [""] for at in range(width) if at not in as_text},
+        na_values={at: [""] for at in numbers},
         skip_blank_lines=False,
         skipinitialspace=True,
         low_memory=False,
@@ -149,9 +195,23 @@ def _parse(
     )
     if not isinstance(frame.index, pd.RangeIndex):
         raise ValueError("The first row has more cells than the others.")
-    if any(frame[at].dtype.kind == "f" for at in wholes) and re.search(rb"\d[.,]\d{3}\b", chunk):
-        raise _NotWhole
-    return [_pack(column, typed=True) for _, column in frame.items()]
+    columns, better = [], list(kinds)
+    for at, kind in enumerate(kinds):
+        column = frame[at]
+        if kind in (_WORDS, *_MANY):
+            codes, texts = pd.factorize(column.to_numpy())
+            columns.append(_of_texts(codes.astype(np.int32) + 1, ["", *texts]))
+            better[at] = _MANY.get(kind, kind) if texts.size > _MOST_CODES else kind
+            continue
+        columns.append(_pack(column, typed=True))
+        # Whole numbers at the top say nothing of what a later 1.000 means.
+        if column.dtype.kind == "f" and (
+            kind == _SERIALS or (kind == _WHOLES and holds(r"\d[.,]\d{3}\b"))
+        ):
+            better[at] = _NAMES if kind == _SERIALS else _WORDS
+    if better != kinds:
+        raise _Misjudged(better)
+    return columns
 
 
 def _pack(column: pd.Series, typed: bool) -> Packed:
@@ -165,11 +225,12 @@ def _pack(column: pd.Series, typed: bool) -> Packed:
         # Through numpy a float32 prints its own digits, and not those of the nearest float64.
         values = column.to_numpy() if column.dtype == np.float32 else column.tolist()
         return Packed.of(map(as_cell, values))
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        codes, texts = column.cat.codes.to_numpy(np.int32) + 1, ["", *column.cat.categories]
-    else:
-        codes, texts = np.arange(size, dtype=np.int32), column.to_numpy(object, na_value="")
-    return Packed(np.broadcast_to(np.nan, size), codes, np.strings.strip(np.asarray(texts, TEXT)))
+    return _of_texts(np.arange(size, dtype=np.int32), column.to_numpy(object, na_value=""))
+
+
+def _of_texts(codes: Ints, texts: Any) -> Packed:
+    stripped = np.strings.strip(np.asarray(texts, TEXT))
+    return Packed(np.broadcast_to(np.nan, codes.size), codes, stripped)
 
 
 def _lines(columns: list[Packed], line: int, separator: str, quoted: bool) -> tuple[Ints, int]:
