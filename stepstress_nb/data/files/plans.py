@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .. import checks
+from ..caveats import AS_PERCENTAGES
 from ..checks import Flags, Floats, Ints, show
 from ..errors import WARNING, DataError, ReadingWarning
 from ..plan import Plan
@@ -39,6 +40,8 @@ class Steps(dict[str, Plan]):
     """The plan of each profile in a table, or one plan under "", and the doubts about them."""
 
     warnings: Sequence[str] = ()
+    #: What else the samples must record of how the steps were read.
+    notes: Sequence[str] = ()
 
 
 def read_plan(
@@ -147,6 +150,9 @@ def plans_of(
         table, [*taken, *(c for each in stresses for c in each)], bool(given), stress is not None
     )
 
+    for column in filter(None, [*taken, *(c for each in stresses for c in each)]):
+        column.require_no_error()
+
     time_unit = _unit(list(timed.values()), words.unit_size)
     if time_unit and words.unit_size(time_unit):
         time_unit = time_unit.lower()
@@ -162,6 +168,7 @@ def plans_of(
     units = {_name(each[0]): _stress_unit(each) for each in stresses}
     found = Steps()
     found.warnings = [note for note in grid.notes if note.startswith(WARNING)]
+    found.notes = [note for note in grid.notes if note.startswith(AS_PERCENTAGES)]
     for label, rows in parts.items():
         if len(rows) > MAX_STEPS:
             raise DataError(
@@ -400,7 +407,7 @@ def _ends(timed: dict[str, Column], all_values: dict[str, Floats], rows: Ints) -
 
 def _unit(columns: list[Column], meaning: Callable[[str], object]) -> str | None:
     """The one unit that the headers and cells of these columns give."""
-    found = [*(words.unit(column.name) for column in columns), *(c.suffix for c in columns)]
+    found = [*(words.unit(column.name) for column in columns), *(c.unit for c in columns)]
     units = [unit for unit in found if unit and ":" not in unit]
     if len({meaning(unit) or unit.casefold() for unit in units}) > 1:
         names = listing(column.name for column in columns)

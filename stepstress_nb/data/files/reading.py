@@ -97,7 +97,7 @@ class Reading:
             raise DataError(f"In the plan's table (options go to read_plan): {error}") from None
 
     def _noted(self, steps: Steps) -> Steps:
-        self.notes.extend(steps.warnings)
+        self.notes.extend([*steps.notes, *steps.warnings])
         return steps
 
     def _own_plans(self, book: Workbook | None, table: Table) -> Plans | None:
@@ -105,6 +105,7 @@ class Reading:
         grid, top = table.grid, table.header or 0
         above = replace(grid, rows=grid.rows[:top], lines=grid.lines[:top], notes=[], bulk=None)
         found = {"above the table": above} if top > 1 and finding.holds_steps(above) else {}
+        hidden = []
         if book and book.names[1:]:
             for name, head in book.heads().items():
                 if (
@@ -112,7 +113,16 @@ class Reading:
                     and finding.holds_steps(head)
                     and not finding.holds_units(head)
                 ):
-                    found[f"on the sheet {quote(name)}"] = book.read(name, _suits)
+                    if name in book.hidden:
+                        hidden.append(name)
+                    else:
+                        found[f"on the sheet {quote(name)}"] = book.read(name, _suits)
+        if hidden and not found:
+            raise DataError(
+                f"The only steps in the workbook are on the hidden sheet {quote(hidden[0])}, "
+                "which may be left from another test. If they are this test's, unhide that sheet "
+                "and save the workbook. If not, delete that sheet, or give the plan."
+            )
         if not found:
             return None
         (place, steps), *others = found.items()
@@ -158,7 +168,7 @@ class Reading:
                 raise DataError(f"The columns of a saved sample are fixed. Leave out {option}=.")
         if options.use_stress is None:
             return samples
-        plans = with_use_stress(plans, options.use_stress, tidy=False)
+        plans = with_use_stress(plans, options.use_stress)
         return [sample._with(plan=own) for sample, own in zip(samples, plans, strict=True)]
 
 

@@ -29,6 +29,7 @@ YES = _set("1 yes y true t ja wahr oui vrai si sí sì sim")
 NO = _set("0 no n false nein falsch non faux não nee")
 MISSING = _set("- – — * . na n/a #n/a nan null none nat")
 ENDLESS = MISSING | {""} | _set("inf +inf infinity ∞")
+_ERROR = re.compile(r"#[¡¿]?[A-ZÀ-ÞА-Я/0_]+[!?]|#(?i:N/[ADB])|#NV|#Н/Д|#{3,}|Err:\d{3}")
 
 TIMES = _set("time duration inspection start last end dwell")
 #: Hints that do not tell a header from a remark.
@@ -211,6 +212,11 @@ def is_blank(cell: str) -> bool:
     return not cell or cell.lower() in MISSING
 
 
+def is_error(cell: str) -> bool:
+    """Whether a cell is a spreadsheet's error, in any language, or too wide to be shown."""
+    return cell.startswith(("#", "Err:")) and _ERROR.fullmatch(cell) is not None
+
+
 def _tokens(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
@@ -272,6 +278,20 @@ def hint(header: str) -> str | None:
     if not _senses(header)[1]:
         return None
     return next((name for name, terms in _HINTS if says(header, terms)), None)
+
+
+def is_condition(header: str) -> bool:
+    """Whether a header names a condition of the test, by its words or by its unit."""
+    own = unit(header) or ""
+    # A last letter, as in 'Line A', is too little, and % and g may be a yield and a mass.
+    plain = own not in ("%", "g") and (len(own) > 1 or bare(header) != header)
+    known = plain and stress_unit(own) and hint(header) in (None, "group", "label")
+    return hint(header) == "stress" or bool(known)
+
+
+def marks_failures(header: str) -> bool:
+    """Whether failures would have a mark under a header. Under 'Censored' they need none."""
+    return hint(header) in ("status", "failed", "failures") and says(header, "!working|censoring")
 
 
 def is_time_phrase(line: str) -> bool:

@@ -14,8 +14,8 @@ from ...checks import Flags, Floats, Ints
 from ...errors import DataError
 from .. import words
 from . import stamps
-from .grid import HEAD, Packed, as_cell, quote
-from .numerals import is_number, rough, span
+from .grid import HEAD, NO_VALUE, Packed, Shown, Stored, as_cell, quote
+from .numerals import is_number, marks_of, not_a_number, rough, span
 
 if TYPE_CHECKING:
     from .table import Table
@@ -57,7 +57,9 @@ class Column:
     @cached_property
     def glance(self) -> Floats:
         """Rough values of the head; NaN where a cell is text."""
-        return np.array(list(map(rough, self.head)))
+        return np.array(
+            [rough(self._bare(cell) if self.suffix == "%" else cell) for cell in self.head]
+        )
 
     @cached_property
     def kind(self) -> str:
@@ -73,6 +75,8 @@ class Column:
     @cached_property
     def is_whole(self) -> bool:
         """Whether the head holds nothing but numbers that could be counts."""
+        if self.suffix == "%":
+            return False
         values = self.glance[np.array([not words.is_blank(cell) for cell in self.head], bool)]
         return values.size > 0 and bool(((values % 1 == 0) & (values >= 0)).all())
 
@@ -124,7 +128,9 @@ class Column:
     @cached_property
     def unit(self) -> str | None:
         """The unit that follows the numbers in the cells, or else that in the header."""
-        return self.suffix or words.unit(self.name)
+        header = words.unit(self.name)
+        # 85% under 'Humidity (%RH)' is in the header's unit, which says more.
+        return header if self.suffix == "%" and "%" in (header or "") else self.suffix or header
 
     @cached_property
     def suffix(self) -> str | None:
@@ -135,6 +141,10 @@ class Column:
         bare = cell.removesuffix(self.suffix or "").rstrip()
         return bare if is_number(span(bare)[1]) else cell
 
+    def _numeral(self, cell: str, clean: Callable[[str], str]) -> str:
+        bare = clean(self._bare(cell))
+        return Stored(bare) if type(cell) is Shown and marks_of(bare) else bare
+
     def numbers(
         self, skip: Any = False, clean: Callable[[str], str] = str, **evidence: Any
     ) -> Floats:
@@ -142,7 +152,7 @@ class Column:
         stored, codes, texts = self.packed
         rows = np.flatnonzero(np.isnan(stored) & ~np.asarray(skip))
         which, used = pd.factorize(codes[rows])
-        cells: Sequence[str] = [clean(self._bare(texts[at])) for at in used.tolist()]
+        cells: Sequence[str] = [self._numeral(texts[at], clean) for at in used.tolist()]
         if self.suffix:
             self.require(
                 skip | ~(self.where(is_number) | ~np.isnan(stored)),
@@ -174,6 +184,12 @@ class Column:
         """Refuse the first row that is not good."""
         if not np.all(good):
             raise DataError(f"{self.cite(int(np.argmin(good)))} {complaint}")
+
+    def require_no_error(self, excused: Any = False) -> None:
+        """A formula that failed says nothing, where an empty cell may say that a unit survived."""
+        errors = self.where(lambda cell: words.is_error(cell) or cell.startswith(NO_VALUE))
+        for row in np.flatnonzero(errors & ~np.asarray(excused))[:1].tolist():
+            raise DataError(not_a_number(self.cell(row), self.place(row)))
 
     def option(self, role: str) -> str:
         """The option that gives this column a role, as it is written in advice."""

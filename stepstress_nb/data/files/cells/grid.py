@@ -29,6 +29,12 @@ class Stored(str):
     __slots__ = ()
 
 
+class Shown(str):
+    """A stored number with the sign that its format shows, as in 85% or 1000+."""
+
+    __slots__ = ()
+
+
 class Packed(NamedTuple):
     """The cells of a column: a stored number, or where that is NaN the text that a code names."""
 

@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Collection
+from functools import cache, partial
 
 from ...errors import DataError
 from .. import words
-from .grid import HEAD, Cells, Grid, Stored, listing, require_size
+from .grid import HEAD, Bulk, Cells, Grid, Stored, listing, require_size
 from .numerals import Numerals, is_number, is_value, marks_of
 from .table import Table, has_digit, is_sentence
 
@@ -48,14 +49,20 @@ def find_table(
         seen[name] += 1
         names[at] = f"{name} #{seen[name]}" if name and seen[name] > 1 else name
         names[at] = names[at] or f"column {at + 1}"
-    marks = {
-        found
-        for row in rows[start : start + HEAD]
-        for cell in row[:50]
-        if type(cell) is not Stored and len(found := marks_of(cell)) == 1
-    }
-    numerals = Numerals(decimal, grid.separator, marks, grid.notes)
+    elsewhere = cache(partial(_proven_marks, rows[start:], grid.bulk, names))
+    numerals = Numerals(decimal, grid.separator, elsewhere, grid.notes)
     return Table(grid, names, header, list(range(start, len(rows))), numerals)
+
+
+def _proven_marks(rows: list[Cells], bulk: Bulk | None, names: list[str]) -> set[str]:
+    """The decimal marks that cells prove, in any row. A label such as 1.2 is no number."""
+    found = set()
+    for at, name in enumerate(names[:50]):
+        if words.hint(name) not in ("serial", "cause", "label", "comment"):
+            cells = {row[at] for row in rows if at < len(row) and type(row[at]) is not Stored}
+            cells.update(bulk.columns[at].texts if bulk and at < len(bulk.columns) else ())
+            found |= {marks_of(cell) for cell in cells if "." in cell or "," in cell}
+    return found & {".", ","}
 
 
 def _respaced(header: Cells, below: Cells) -> Cells:

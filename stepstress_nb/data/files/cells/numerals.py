@@ -9,6 +9,7 @@ import numpy as np
 from ...checks import Floats, show
 from ...errors import DataError
 from ...plan import Plan
+from .. import words
 from . import stamps
 from .grid import NO_VALUE, Stored, quote
 
@@ -81,7 +82,8 @@ class Numerals:
 
     decimal: str | None = None
     separator: str | None = None
-    elsewhere: set[str] = field(default_factory=set)
+    #: Finds the decimal marks that the table proves, which takes time and is seldom needed.
+    elsewhere: Callable[[], set[str]] = set
     notes: list[str] = field(default_factory=list)
 
     def read(
@@ -105,7 +107,7 @@ class Numerals:
 
         for cell, point, comma in zip(texts, valid["."], valid[","], strict=True):
             if not (point or comma):
-                raise DataError(_not_a_number(cell, where(cell)))
+                raise DataError(not_a_number(cell, where(cell)))
         possible = [mark for mark in _OTHER if all(valid[mark])]
         if self.decimal and self.decimal not in possible:
             cell = texts[valid[self.decimal].index(False)]
@@ -154,8 +156,8 @@ class Numerals:
         if whole and (small % 1).any():
             return _OTHER[sign], "since counts are whole numbers"
         hint, reason = None, ""
-        if len(self.elsewhere) == 1:
-            hint, reason = next(iter(self.elsewhere)), "as in the other columns"
+        if len(self.elsewhere()) == 1:
+            hint, reason = next(iter(self.elsewhere())), "as in the other columns"
         elif (self.separator, sign) in ((",", "."), (";", ",")):
             hint, reason = sign, "as is usual with this separator"
         elif whole and self.separator == sign:
@@ -189,13 +191,18 @@ def _plan_says(plan: Plan, small: float, large: float) -> str | None:
     return "large" if large == plan.end_time or small < earliest <= large else None
 
 
-def _not_a_number(cell: str, where: str) -> str:
+def not_a_number(cell: str, where: str) -> str:
     if not cell:
         return f"The cell on {where} is empty. Fill it in, or delete that row."
     if cell.startswith(NO_VALUE):
         return (
             f"The cell on {where} is {cell[1:-1]}. "
             "Open the workbook in a spreadsheet and save it, which stores the values."
+        )
+    if words.is_error(cell):
+        return (
+            f"{quote(cell)} on {where} is a spreadsheet's error, and no value. Correct its "
+            "formula, or type the value in its place. If there is meant to be none, empty the cell."
         )
     if re.search(r"\d:\d\d|\d[/.-]\d\d?[/.-]\d|\d-[A-Za-z]{3}", cell):
         return (

@@ -199,7 +199,7 @@ def _has_status(cells: Cells, status: int | None) -> bool:
 
 
 def _is_comment(first: str, cells: Cells, column: int) -> bool:
-    if not first.startswith(("#", "//")) or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A|#{3,}", first):
+    if not first.startswith(("#", "//")) or words.is_error(first):
         return False
     # '#12' before a time is the label of a unit.
     return not (column > 0 and len(cells) > column and re.fullmatch(r"#\d+", first))
@@ -212,7 +212,7 @@ def _is_footer(
     first = filled[0]
     if first[0].isdigit() or is_value(first) or labels[_shape(cells)] > 1 or "formula" in first:
         return False
-    if _has_status(cells, status) or words.key(first) in words.STATUSES:
+    if _has_status(cells, status) or words.key(first) in words.STATUSES or words.is_error(first):
         return False
     # In a column of labels, a word such as Max may be one more label.
     named = any(

@@ -1,6 +1,5 @@
 """Read the sheets of an xlsx, xls or ods workbook."""
 
-import datetime
 import io
 import zipfile
 from collections.abc import Callable, Iterator
@@ -9,10 +8,11 @@ from typing import Any
 
 import python_calamine
 
+from ...caveats import AS_PERCENTAGES
 from ...errors import DataError
 from ...sizes import MAX_UNPACKED_BYTES
-from . import markup
-from .grid import HEAD, Grid, as_cell, listing, quote, require_size
+from . import binary, markup
+from .grid import HEAD, Grid, Shown, as_cell, listing, quote, require_size
 from .numerals import is_value
 
 ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -58,10 +58,15 @@ class Workbook:
         with sound():
             self._marks = markup.scan(archive(data)) if data.startswith(ZIP) else {}
             self._book = python_calamine.load_workbook(io.BytesIO(data))
-        pages = self._book.sheets_metadata
+            pages = self._book.sheets_metadata
+            if data.startswith(XLS):
+                self._marks = dict(zip((p.name for p in pages), binary.scan(data), strict=True))
         self.names = [p.name for p in pages if p.typ == python_calamine.SheetTypeEnum.WorkSheet]
         if not self.names:
             raise DataError("The workbook has no sheet of cells. Give one that holds the table.")
+        hidden = {p.name for p in pages if p.visible != python_calamine.SheetVisibleEnum.Visible}
+        #: A spreadsheet always shows a sheet, whatever the file says.
+        self.hidden = hidden if set(self.names) - hidden else set()
 
     def heads(self) -> dict[str, Grid]:
         """The top of each sheet that is not empty."""
@@ -69,21 +74,40 @@ class Workbook:
         return {name: grid for name, grid in found.items() if grid.rows}
 
     def read(self, sheet: str | int | None, suits: Callable[[Grid], bool]) -> Grid:
-        """The sheet that is named, or else the only one that `suits`."""
-        name = self.names[0] if sheet is None else self._named(sheet)
-        if sheet is None and self.names[1:] and (heads := self.heads()):
-            fitting = [each for each, head in heads.items() if len(heads) == 1 or suits(head)]
-            if len(fitting) != 1:
-                raise DataError(
-                    f"The workbook has the sheets {listing(heads)}. Say which one to read, "
-                    f"as in sheet={next(iter(fitting or heads))!r}."
-                )
-            name = fitting[0]
+        """The sheet that is named, or else the only visible one that `suits`."""
+        name = self._chosen(suits) if sheet is None else self._named(sheet)
         grid = self._grid(name)
         others = [other for other in self.names if other != name]
         unread = f", and not {listing(others)}" if others else ""
-        grid.notes.append(f"The sheet {quote(name)} was read{unread}.")
+        grid.notes.append(
+            f"The {'hidden ' * (name in self.hidden)}sheet {quote(name)} was read{unread}."
+        )
+        if shown := next((cell for cell in self._shown(name) if cell.endswith("%")), None):
+            grid.notes.append(f"{AS_PERCENTAGES}: {quote(shown)} is {shown[:-1]}.")
         return grid
+
+    def _shown(self, name: str) -> Iterator[str]:
+        cells = self._marks.get(name, markup.Marks()).cells.values()
+        return (cell for cell in cells if type(cell) is Shown)
+
+    def _chosen(self, suits: Callable[[Grid], bool]) -> str:
+        if not (self.names[1:] and (heads := self.heads())):
+            return self.names[0]
+        visible = [name for name in heads if name not in self.hidden]
+        hidden = [name for name in heads if name in self.hidden]
+        fitting = [name for name in visible if len(heads) == 1 or suits(heads[name])]
+        if not fitting and not any(suits(heads[name]) for name in hidden):
+            fitting = visible
+        if len(fitting) == 1:
+            return fitting[0]
+        parts = {"the sheets": visible, "the hidden sheets": hidden}
+        said = [
+            f"{kind if own[1:] else kind[:-1]} {listing(own)}" for kind, own in parts.items() if own
+        ]
+        raise DataError(
+            f"The workbook has {', and '.join(said)}. Say which one to read, "
+            f"as in sheet={(fitting or visible or hidden)[0]!r}."
+        )
 
     def _named(self, sheet: str | int) -> str:
         if isinstance(sheet, int) and 0 <= sheet < len(self.names):
@@ -102,7 +126,7 @@ class Workbook:
             top = page.start[0] if page.start else 0
             require_size(top + page.height, cells=page.height * page.width)
             values = page.to_python(skip_empty_area=False, nrows=most and top + 5 * most)
-            rows = {at: list(map(_cell, row)) for at, row in enumerate(values) if _filled(row)}
+            rows = {at: list(map(as_cell, row)) for at, row in enumerate(values) if _filled(row)}
             merges = page.merged_cell_ranges or marks.merges
 
         def put(row: int, column: int, cell: str) -> None:
@@ -128,10 +152,3 @@ class Workbook:
 
 def _filled(row: list[Any]) -> bool:
     return row.count("") < len(row)
-
-
-def _cell(value: Any) -> str:
-    # Under the format h:mm, a spreadsheet's 30 hours are a date at the start of its calendar.
-    if isinstance(value, datetime.datetime) and value.year == 1900:
-        value -= datetime.datetime(1899, 12, 31 if value.month < 3 else 30)
-    return as_cell(value)

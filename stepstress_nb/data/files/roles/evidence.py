@@ -136,6 +136,10 @@ def assign(roles: Roles) -> None:
         roles.take(count, "failures", roles.found[count.at].reason)
     for rule in THEN:
         _apply(rule, roles)
+    unsettled = not (roles.get("status", "failures", "cumulative") or roles.is_denied("status"))
+    if roles.options.failed_code is not None and unsettled:
+        for column in list(filter(signs.is_unmarked, roles.free()))[:1]:
+            roles.take(column, "status", "by its header")
 
 
 def _apply(rule: Rule, roles: Roles) -> None:

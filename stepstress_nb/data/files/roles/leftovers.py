@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ... import checks
 from ...checks import Ints
 from ...errors import DataError
 from .. import words
@@ -14,8 +15,10 @@ from ..cells.column import Column
 from ..cells.grid import HEAD
 from ..cells.table import is_serial
 from ..rows.record import Record, determines, lives_differ
+from ..rows.stresses import note_constant
 from .evidence import ANY
 from .roles import IN_DOUBT, ROLES
+from .signs import is_unmarked
 
 HARMLESS, WARN, REFUSE = "harmless", "warn", "refuse"
 
@@ -39,6 +42,16 @@ def _unsettled(record: Record, role: str) -> bool:
 
 def _is_constant(column: Column, record: Record) -> bool:
     return len(set(column.head)) == 1 and len(column.distinct[1]) == 1
+
+
+def _leaves_the_status_open(column: Column, record: Record) -> bool:
+    """An empty 'Failed' may say that none did, unless something shows the rows to be failures."""
+    if not (is_unmarked(column) and _unsettled(record, "status")) or record.stated:
+        return False
+    roles = record.roles
+    tested = sum(checks.whole(each, "n") for each in checks.several(roles.options.n))
+    named = column.hint == "status" and roles.time.says("broken")
+    return not (named or tested > record.counts.sum() or roles.get("after", "cause", "total"))
 
 
 def _repeats(column: Column) -> bool:
@@ -224,6 +237,7 @@ def _always(column: Column, record: Record) -> bool:
 _LABELS = "serial, label, comment, group, profile, step"
 _UNKNOWN = "?, status, weight, size, ramp, risk, entry"
 
+_SAME = "it is the same in every row"
 _IGNORE = "If it does not matter, give {ignore}."
 _STRESS = "If it is a stress, give {stress}. {others}" + _IGNORE
 _START = (
@@ -237,6 +251,10 @@ _STATUS = (
     "may say which units failed. If so, give status={name}; if it holds numbers of units, give "
     "count={name} and status=False. If every row is a failure, give {stress} for a stress, "
     "{group} for groups, or {ignore}."
+)
+_UNMARKED = (
+    "is empty, so nothing says which units failed. Fill it in, with F for a failure and S for a "
+    "survivor. If no unit failed, give failed_code='F'. If every row is a failure, give {ignore}."
 )
 _COUNT = "may say how many units each row stands for. If so, give count={name}. " + _STRESS
 _UNLISTED = "may count survivors that have no row. Give those a row, with a count. " + _IGNORE
@@ -258,6 +276,7 @@ _POOLED = "was not used. If it names groups, give {group}, with read_samples. " 
 
 # The first verdict that fits decides.
 VERDICTS = (
+    Verdict(REFUSE, ANY, _leaves_the_status_open, _UNMARKED),
     Verdict(HARMLESS, ANY, lambda c, r: not c.head, "it is empty"),
     Verdict(REFUSE, ANY, _has_other_units, _UNITS),
     Verdict(REFUSE, "failed, failures, survived", _contradicts_the_status, _CLASH),
@@ -271,7 +290,8 @@ VERDICTS = (
     Verdict(
         WARN, f"{_UNKNOWN}, label", lambda c, r: not r.stated and _bounds_the_failures(c, r), _SIZE
     ),
-    Verdict(HARMLESS, ANY, _is_constant, "it is the same in every row"),
+    Verdict(HARMLESS, ANY, lambda c, r: _is_constant(c, r) and c.blank.all(), "it is empty"),
+    Verdict(HARMLESS, ANY, _is_constant, _SAME),
     Verdict(HARMLESS, "comment", _is_remark, "a comment"),
     Verdict(HARMLESS, "count, number, failures", _is_denied("count"), "as count=False says"),
     Verdict(HARMLESS, "status, failed, survived", _is_denied("status"), "as status=False says"),
@@ -314,6 +334,8 @@ def account(record: Record) -> None:
         )
         if action == HARMLESS:
             roles.take(column, "ignore", text)
+            if text == _SAME and words.is_condition(column.name):
+                note_constant(column)
             continue
         message = f"The column {column} {text.format_map(_advice(column, record))}"
         if action == REFUSE:

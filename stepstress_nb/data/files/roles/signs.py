@@ -160,6 +160,11 @@ def outcomes(roles: Roles) -> list[Column]:
     return [c for c in roles.free("failed", "failures", "survived", "survivors") if c.head]
 
 
+def is_unmarked(column: Column) -> bool:
+    """Whether a column for marks of failure has none."""
+    return words.marks_failures(column.name) and not column.head
+
+
 def lacks_outcome(column: Column, roles: Roles) -> bool:
     return not roles.get("failures", "cumulative")
 

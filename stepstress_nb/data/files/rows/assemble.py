@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ... import checks
+from ...caveats import ALL_FAILED, doubts_of_use
 from ...checks import Floats
 from ...errors import DataError
 from ...plan import Plan
@@ -52,7 +53,11 @@ def assemble(
         found = [plan.replace(time_unit=record.unit) for plan in found]
         roles.table.note("No plan was given, so the stress was taken to be constant.")
     tidy = tidy or not any(plan._stresses for plan in before)
-    found = stresses.with_use_stress(found, roles.options.use_stress, tidy)
+    found = stresses.with_use_stress(
+        found, roles.options.use_stress, roles.table.note if tidy else None
+    )
+    for doubt in doubts_of_use(found[0], roles.table.grid.notes):
+        roles.table.warn(doubt)
     roles.table.grid.notes[first_note:first_note] = _report(roles)
     sizes = _sizes(record, removed, found)
     notes = tuple(dict.fromkeys(roles.table.grid.notes))
@@ -107,7 +112,7 @@ def _sizes(record: Record, removed: Floats, plans: list[Plan]) -> list[int | Non
     if (more := sum(given) - sum(listed)) > 0:
         roles.table.note(f"{more} more unit(s), to make n, survived to the end.")
     elif not record.stated:
-        roles.table.note("There is no status column, so every unit was read as failed.")
+        roles.table.note(ALL_FAILED)
     return list(given)
 
 

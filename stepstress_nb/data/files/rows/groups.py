@@ -78,6 +78,7 @@ def by_label(record: Record, several: bool) -> None:
                     "table of steps with a column of these names, or add a column of stresses."
                 )
             roles.take(column, "group", "by its header")
+        column.require_no_error()
         column.require(~column.blank, "names no group. Fill it in.")
         record.groups = [
             Group(

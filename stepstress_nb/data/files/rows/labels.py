@@ -31,11 +31,12 @@ def read_causes(record: Record) -> None:
 def _cause(cell: str) -> Cause:
     if re.fullmatch(r"-?(?:0|[1-9]\d{0,14})(?:[.,]0+)?", cell):
         return int(re.split("[.,]", cell)[0])
-    return None if words.is_blank(cell) else str(cell)
+    return None if words.is_blank(cell) or words.is_error(cell) else str(cell)
 
 
 def _survivors_by_cause(record: Record, column: Column, causes: list[Cause]) -> None:
     """With no status column, survivors can only show in the column of causes."""
+    column.require_no_error()
     codes, keys = column.distinct[0], [words.key(str(cause)) for cause in causes]
     worded = np.array([len(key) > 1 and key in words.SURVIVOR - {"right"} for key in keys])[codes]
     vague = [c in (None, 0) or key in ("s", "c", "r") for c, key in zip(causes, keys, strict=True)]

@@ -49,6 +49,7 @@ def read_status(record: Record) -> None:
     record.stated = column is not None or bool(record.marked.any())
     record.failed, left = ~record.marked, np.zeros(record.marked.size, bool)
     if column:
+        column.require_no_error()
         found = record.kinds
         record.failed = _failed(column, code, record, found)
         time.require(

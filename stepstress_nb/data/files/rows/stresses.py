@@ -1,11 +1,12 @@
 """Part the groups by their columns of stresses, and give each its plan."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...caveats import held_constant
 from ...checks import Flags, Floats, Ints
 from ...errors import DataError
 from ...plan import Plan
@@ -54,18 +55,36 @@ def by_stress(record: Record, planned: bool, several: bool) -> None:
     roles.table.note(f"Each unit stayed at its {listing(c.name for c in stresses)} throughout.")
 
 
-def with_use_stress(plans: list[Plan], use: Any, tidy: bool) -> list[Plan]:
-    """`tidy` drops each stress that never changes, if another does and `use` does not name it."""
+def note_constant(column: Column, *, nearly: bool = False) -> None:
+    """Say at which value a column of stresses stayed, since the plans will not."""
+    name, unit = words.split_unit(column.name)[0], steps.unit_of(column)
+    try:
+        value = float(np.nanmedian(column.numbers(column.blank)))
+    except DataError:  # a column that is not used must not stop the reading
+        column.table.note(held_constant(name, column.head[0], None))
+    else:
+        column.table.note(held_constant(name, value, unit, nearly=nearly))
+
+
+def with_use_stress(
+    plans: list[Plan], use: Any, note: Callable[[str], None] | None = None
+) -> list[Plan]:
+    """Given a way to `note` it, drop each stress that never changes, if another does and `use`
+    does not name it.
+    """
     names = list(plans[0]._stresses)
     if isinstance(use, Mapping):
         spelling = {words.key(name): name for name in names}
         use = {spelling.get(words.key(str(name)), name): value for name, value in use.items()}
-    if tidy and names != [""] and all(list(plan._stresses) == names for plan in plans):
+    if note and names != [""] and all(list(plan._stresses) == names for plan in plans):
         varied = [n for n in names if len({s for plan in plans for s in plan._stresses[n]}) > 1]
         varied += [n for n in names if not isinstance(plans[0]._stresses[n][0], float)]
         kept = [
             n for n in names if n in (varied or names) or (isinstance(use, Mapping) and n in use)
         ]
+        units = by_name(plans[0].stress_unit)
+        for name in (n for n in names if n not in kept):
+            note(held_constant(name, by_name(plans[0].stresses)[name][0], units.get(name)))
         plans = [_only(plan, kept) for plan in plans] if names else plans
     if isinstance(use, Mapping) and len(use) == 1 and list(plans[0]._stresses) == [""]:
         (use,) = use.values()
@@ -99,7 +118,10 @@ def _why_no_stress(record: Record, column: Column, planned: bool, several: bool)
             return _doubt(column, "is not the plan's stress")
         if levels.size == 1:
             wanted = not (stated or stepped) and not (planned and roles.options.use_stress is None)
-            return None if wanted else "it is the same in every row"
+            if wanted:
+                return None
+            note_constant(column)
+            return "it is the same in every row"
         if stepped and _follows_the_steps(record, filled, codes):
             follows = "it follows the plan's steps"
             return _doubt(column, "is not the plan's stress") if stated else follows
@@ -142,6 +164,7 @@ def _as_readings(record: Record, column: Column, levels: Floats, whole: bool) ->
     rows = record.counts.sum() if record.roles.get("failures") or not whole else record.counts.size
     recurs = levels.size <= max(2, rows * 2 / 3)
     if not recurs and np.ptp(levels) <= steps.NEAR * size:
+        note_constant(column, nearly=True)
         return "it barely varies, like readings of one stress"
     # Set stresses recur, and lie well apart.
     apart = np.diff(np.sort(levels)).min() >= min(5, 0.07 * size)

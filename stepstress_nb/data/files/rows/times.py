@@ -37,6 +37,7 @@ def read_times(record: Record) -> None:
 def check_times(record: Record, empty: Flags) -> None:
     """Refuse times that no test can have. A row that is `empty` holds no unit."""
     roles, times = record.roles, record.times
+    _require_no_errors(record)
     roles.time.require(
         (times > 0) | ((times == 0) & empty),
         "is not above 0, or not after the start. Times count from the start of the test; leave "
@@ -77,6 +78,21 @@ def check_times(record: Record, empty: Flags) -> None:
             f"through the whole plan from its own. If so, give {start.option('start')}. Units that "
             "joined a chamber in a later step need a profile of their own."
         )
+
+
+def _require_no_errors(record: Record) -> None:
+    """#N/A passes for an empty cell only where the rest of its row says that none is needed."""
+    roles = record.roles
+    if not roles.get("status", "survivor time"):
+        roles.time.require_no_error()
+    if start := roles.get("after"):
+        lone = record.kinds is not None and np.isin(record.kinds, (status.EXACT, status.LEFT))
+        start.require_no_error((~record.failed & ~roles.time.blank) | lone)
+    # An end of test that every row has does not say which units reached it.
+    if (other := roles.get("survivor time")) and not roles.get("status"):
+        roles.time.require_no_error(other.blank[~roles.time.blank].all())
+    for column in roles.all("entered", "start", "left-censored"):
+        column.require_no_error()
 
 
 def _single(record: Record, clock: Clock) -> None:

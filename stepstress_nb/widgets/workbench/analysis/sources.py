@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ....data.courses import stress_names, with_plan
 from ....data.errors import DataError
+from ....data.files import words
 from ....data.files.plans import Steps
 from ....data.files.previews import Preview, preview
 from ....data.plan import Plan
@@ -114,7 +115,7 @@ def _read(source: Source, typed_plans: Any, typed_scheme: Any) -> Read:
 
 def _preview(source: Source, plans: dict[str, Plan], scheme: dict[str, Any]) -> Preview:
     content = source.content
-    if source.kind == TABLE and (table := source.table.filled).rows:
+    if source.kind == TABLE and (table := _as_given(source.table)).rows:
         text = io.StringIO()
         csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
             [table.headers, *table.rows]
@@ -132,6 +133,18 @@ def _preview(source: Source, plans: dict[str, Plan], scheme: dict[str, Any]) -> 
     return preview(file, given, rows=MOST_ROWS + 1, changes=changes, **_options(source))
 
 
+def _as_given(table: Table) -> Table:
+    """Without what is empty, but for a column such as 'Failed', which the reader asks about.
+
+    The 'Status' that a new table starts with is not the user's own, and so says nothing.
+    """
+    own = dict(enumerate(table.headers)).items() - enumerate(Source().table.headers)
+    asked = {at for at, name in own if words.marks_failures(name)}
+    kept = [j for j in range(len(table.headers)) if j in asked or any(row[j] for row in table.rows)]
+    rows = ([row[j] for j in kept] for row in table.rows if any(row))
+    return Table.of((table.headers[j] for j in kept), rows)
+
+
 def _options(source: Source) -> dict[str, Any]:
     answers, options = source.answers, dict[str, Any]()
     for name in (*QUESTIONS, *SHORTHANDS):
@@ -143,7 +156,7 @@ def _options(source: Source) -> dict[str, Any]:
         options["n"] = read_numbers(answers["n"], QUESTIONS["n"])
     if codes := [each.strip() for each in re.split("[,;]", answers["failed_code"]) if each.strip()]:
         options["failed_code"] = codes if codes[1:] else codes[0]
-    names = source.table.filled.headers if source.kind == TABLE else source.roles
+    names = _as_given(source.table).headers if source.kind == TABLE else source.roles
     return options | {"columns": {k: v for k, v in source.roles.items() if k in names} or None}
 
 

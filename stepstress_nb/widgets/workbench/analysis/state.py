@@ -84,13 +84,6 @@ class Table(NamedTuple):
     def without_row(self, row: int) -> "Table":
         return Table.of(self.headers, self.rows[:row] + self.rows[row + 1 :])
 
-    @property
-    def filled(self) -> "Table":
-        """Without its empty rows and columns."""
-        kept = [j for j in range(len(self.headers)) if any(row[j] for row in self.rows)]
-        rows = ([row[j] for j in kept] for row in self.rows if any(row))
-        return Table.of((self.headers[j] for j in kept), rows)
-
 
 @dataclass(frozen=True)
 class Source:
