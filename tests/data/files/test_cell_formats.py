@@ -155,6 +155,12 @@ def test_a_fraction_among_percentages_is_refused():
         ss.read_samples(workbook(sheets={"a": [*SHEETS["percent"][:3], [400, 0.6]]}))
 
 
+def test_a_slip_above_percentages_is_refused():
+    header, *rows = SHEETS["percent"]
+    with pytest.raises(ss.DataError, match="'about 85' on row 2"):
+        ss.read_samples(workbook(sheets={"a": [header, [50, "about 85"], *rows]}))
+
+
 def test_cells_that_do_not_name_their_place():
     source = zipfile.ZipFile(io.BytesIO(workbook(sheets={"a": SHEETS["percent"]})))
     with zipfile.ZipFile(file := io.BytesIO(), "w") as target:

@@ -29,6 +29,8 @@ _EXACT: dict[str, Any] = (
 _ASIDES = ("#", "/", "tot", "sum", "sub", "ges", "gra")
 # The kinds of column. Texts either recur or are all different.
 _WORDS, _NAMES = "words", "names"
+# Words that pandas reads fastest, as categories, unless it takes them for numbers: 01 would be 1.
+_CATEGORIES = "categories"
 # pandas reads these as numbers, which is fast, but forgets how they were spelled.
 _DECIMALS, _WHOLES, _SERIALS = "decimals", "whole numbers", "serial numbers"
 # Numbers that recur may be codes, such as the causes 1.1 and 1.10, and so they stay text unless
@@ -127,7 +129,7 @@ class _Misjudged(Exception):
 def _kind(cells: list[str], own: str | None, mark: str, few: bool, serial: bool) -> str:
     """How to parse a column, going by its top, whose cells prove the decimal mark `own`."""
     if own not in (mark, ""):
-        return _WORDS if few else _NAMES
+        return _CATEGORIES if few else _NAMES
     if few:
         return _DECIMAL_CODES if own else _WHOLE_CODES
     if serial:
@@ -183,8 +185,11 @@ def _parse(
         io.BytesIO(chunk),
         header=None,
         names=range(len(kinds)),
-        # Not "category", whose texts pandas turns into numbers: 1.000 and 01 would both be 1.
-        dtype={at: object for at in range(len(kinds)) if at not in numbers},
+        dtype={
+            at: "category" if kind == _CATEGORIES else object
+            for at, kind in enumerate(kinds)
+            if at not in numbers
+        },
         keep_default_na=False,
         na_values={at: [""] for at in numbers},
         skip_blank_lines=False,
@@ -198,6 +203,13 @@ def _parse(
     columns, better = [], list(kinds)
     for at, kind in enumerate(kinds):
         column = frame[at]
+        if kind == _CATEGORIES:
+            if all(isinstance(text, str) for text in column.cat.categories):
+                codes = column.cat.codes.to_numpy(np.int32) + 1
+                columns.append(_of_texts(codes, ["", *column.cat.categories]))
+            else:
+                better[at] = _WORDS
+            continue
         if kind in (_WORDS, *_MANY):
             codes, texts = pd.factorize(column.to_numpy())
             columns.append(_of_texts(codes.astype(np.int32) + 1, ["", *texts]))

@@ -135,7 +135,10 @@ class Column:
     @cached_property
     def suffix(self) -> str | None:
         first = next((cell for cell in self.head if not words.is_blank(cell)), "")
-        return _unit_after(first)
+        # A slip in the first cell must not make a column of percentages one of names.
+        shares = sum(cell[-1] == "%" and is_number(cell[:-1]) for cell in self.head[:HEAD])
+        slip = not is_number(first) and shares > len(self.head[:HEAD]) / 2
+        return _unit_after(first) or ("%" if slip else None)
 
     def _bare(self, cell: str) -> str:
         bare = cell.removesuffix(self.suffix or "").rstrip()
