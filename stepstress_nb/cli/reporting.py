@@ -178,7 +178,8 @@ def run(options: argparse.Namespace) -> None:
         )
     replace_file(output, report.html(cover))
     said = dict.fromkeys(str(note) for sample in samples for note in sample.notes)
-    notes = [plain(with_flags(note)) for note in said if not note.startswith(WARNING)]
+    told = (note for note in said if not note.startswith(WARNING) and note not in report.notes)
+    notes = [plain(with_flags(note)) for note in told]
     lead = dict.fromkeys([in_brief(samples), report.answer, *report.further])
     warnings = [f"Warning: {rounded(plain(with_flags(warning)))}" for warning in report.notes]
     encoding = sys.stdout.encoding or "utf-8"

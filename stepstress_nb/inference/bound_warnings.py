@@ -6,6 +6,7 @@ from contextlib import suppress
 import pandas as pd
 
 from ..data.causes import named_causes, one_cause, only_cause
+from ..data.caveats import caveats
 from ..data.errors import DataError, EstimationError
 from ..data.wording import counted
 from ..models.about import constant_rate_family
@@ -112,7 +113,7 @@ def _model_notes(subject: Subject) -> list[str]:
         )
     elif structure.free and structure.conditions > 1 and tested.any_failure:
         found.append("For an estimate, tie the steps together with a relation (relation=...).")
-    return found + group_differences(subject.samples)
+    return [*found, *group_differences(subject.samples), *caveats(subject.samples)]
 
 
 def _each_cause(subject: Subject, quantity: QuantityLike, confidence: Confidence) -> list[str]:
@@ -176,4 +177,3 @@ def _on_the_data(subject: Subject) -> Iterator[str]:
             f"With only {counted(failures, 'failure')}, profile and Wald limits are rough, and "
             "the checks can hardly detect a wrong model."
         )
-    yield from dict.fromkeys(note for each in subject.samples for note in each._warnings)

@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..data import checks
+from ..data.caveats import caveats
 from ..data.checks import Seed
 from ..data.display import Parts, Shown, format_number
 from ..data.errors import DataError, DegenerateDataWarning, EstimationError
@@ -388,10 +389,15 @@ class Fit(Shown):
 
     @cached_property
     def _checked_notes(self) -> list[str]:
-        """The same, with those from tests of the relation and of the groups."""
+        """The same, with those from tests of the relation and of the groups, and on the data."""
         few_lives = self._worth_refitting and self._structure.conditions <= _MOST_LIVES_UNASKED
         rejected = self._relation_check.warnings if few_lives else []
-        return [*self._own_notes, *rejected, *group_differences(self.samples)]
+        return [
+            *self._own_notes,
+            *rejected,
+            *group_differences(self.samples),
+            *caveats(self.samples),
+        ]
 
     @property
     def _worth_refitting(self) -> bool:

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 
 from .._version import __version__
 from ..data.causes import failures_by_cause, only_cause, survivor_states
+from ..data.caveats import caveats
 from ..data.courses import group_names, last_time, motion, readings, stress_names, withdrawn
 from ..data.display import parts_of, titled
 from ..data.errors import WARNING
@@ -85,7 +86,7 @@ def the_test(report: Report, samples: Sequence[Sample], fit: Fit | None) -> None
         report.text(said)
     for source in dict.fromkeys(each.source for each in samples if each.source):
         report.text(f"Source: {source}")
-    report.warn(*(str(n).removeprefix(WARNING) for n in _notes(samples) if n.startswith(WARNING)))
+    report.warn(*caveats(samples))
     if any(each.simulated for each in samples):
         report.warn("The data are simulated.")
 

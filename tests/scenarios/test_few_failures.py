@@ -13,7 +13,7 @@ from stepstress_nb.report.page import Report
 from stepstress_nb.widgets.workbench.analysis import archive
 from tests.support.lab_tests import B10, htol, htol_file, top_stress, top_stress_file
 from tests.support.reports import Page, python_in
-from tests.support.workbench import download, fill, paste, press, send, shown
+from tests.support.workbench import INPUTS, download, fill, paste, press, send, shown
 
 TWO_MODES = Path(__file__).parents[1] / "inference" / "inputs" / "two_modes.xlsx"
 ENERGY = "known:slope:activation energy"
@@ -139,4 +139,21 @@ def test_two_causes_are_warned_of_and_one_cause_is_named():
     page = Page(download(bench, "report")[1].decode())
     assert named in page.front and "other cause" in page.pieces
     assert named.replace("°", "") in download(bench, "estimates")[1].decode()
+    bench.close()
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ((INPUTS / "constant_humidity.csv").read_text(), "holds at 85 %RH only"),
+        ("Time (h),Temperature (C)\n90,125\n160,125\n700,85\n1900,85\n", "unit was read as failed"),
+    ],
+    ids=["a constant condition", "no survivors"],
+)
+def test_what_limits_the_data_stands_beside_the_answer(text, words, capsys):
+    out, page = reported(text, f"{HEATED} --method profile", capsys)
+    options = {"relation": "arrhenius", "method": "profile", "resamples": 50}
+    found = ss.confidence_bound(ss.read_samples(text, use_stress=55), "weibull", B10, **options)
+    bench = opened(text, method="profile")
+    assert [words in each for each in (out, page.warnings, found.note, shown(bench))] == [True] * 4
     bench.close()

@@ -136,11 +136,11 @@ class ProfileWithoutMaximum:
         return wide and self._root(outer) - self._root(inner) > _GENTLE
 
     def _limit(self, root: float) -> _Row:
-        none = _Row(np.inf, self._top, self._rows[0].point)
+        structure, none = self._likelihood.structure, _Row(np.inf, self._top, self._rows[0].point)
         # The profile can jump, as at a success-run bound. Cuts that do not depend on the root then
         # give every level the same limit.
         while (ends := self._bracket(root)) and self._is_steep(*ends):
-            if _beyond_floats(self._likelihood.structure, ends[0].point):
+            if _beyond_floats(structure, ends[0].point):
                 return none
             cuts = np.linspace(ends[0].distance, ends[1].distance, _CUTS + 2)[1:-1]
             self._rows += self._fits(cuts, np.array([[row.point] * _CUTS for row in ends]))
@@ -155,17 +155,17 @@ class ProfileWithoutMaximum:
             gap = self._root(known or self._rows[-1]) - root
             return 0.0 if abs(gap) < 1e-6 else gap
 
-        if ends[1].distance - ends[0].distance > _NARROW:
+        narrow = ends[1].distance - ends[0].distance <= _NARROW
+        jumps = narrow and self._root(ends[1]) - self._root(ends[0]) > _GENTLE
+        if not narrow:
             brentq(excess, ends[0].distance, ends[1].distance, xtol=1e-6, disp=False)
         inner, outer = self._bracket(root) or ends
-        if _beyond_floats(self._likelihood.structure, inner.point):
+        if _beyond_floats(structure, inner.point):
             return none
-        if root - self._root(inner) < 1e-6:
-            return inner
         # A fit that broke down proves nothing, and nor does one that only lost a narrow ridge.
-        jumps = self._root(outer) - root > _GENTLE / 5
-        lost = jumps and _has_wear_out_ridge(self._likelihood.structure)
-        return none if lost or not np.isfinite(outer.loglik) else outer
+        if jumps and (_has_wear_out_ridge(structure) or not np.isfinite(outer.loglik)):
+            return none
+        return inner if root - self._root(inner) < 1e-6 else outer
 
     def _fits(self, distances: Floats, starts: Floats, most_steps: int = 25) -> list[_Row]:
         """The best constrained fit at each distance. `starts` has the axes (start, distance)."""

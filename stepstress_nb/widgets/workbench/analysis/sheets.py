@@ -8,7 +8,8 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
-from ....data.errors import WARNING, DataError
+from ....data.caveats import caveats
+from ....data.errors import DataError
 from ....data.sample import Sample
 from ....inference import findings
 from ....inference.bayes.distributions import Between
@@ -203,8 +204,7 @@ def headline(question: Question, cancel: Event) -> Sheet:
         if isinstance(question.subject, tuple):  # A life and a failure rate go together.
             sheet.answer = " ".join([sheet.answer, *map(answers.sentence, others[:1])])
             sheet.warn(*main.warnings)
-    notes = (str(note) for each in question.samples for note in each.notes)
-    sheet.warn(*(note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)))
+    sheet.warn(*caveats(question.samples))
     sheet.warn("The data are simulated." * any(each.simulated for each in question.samples))
     return sheet
 
