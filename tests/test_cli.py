@@ -139,6 +139,14 @@ def test_no_failure_gives_what_was_demonstrated(run):
     assert status == 0 and "at 125 °C is at least" in out and "--fixed" in out
 
 
+def test_a_step_with_no_failure_still_gets_a_bound_or_the_flag_that_would_give_one(run):
+    status, out, _ = run("report solar.csv --change-times 5 5.9 --end-time 6 --resamples 100")
+    assert status == 0 and "step 1 is at least" in out and "--relation" in out
+    one_stress = "--change-times --end-time 6 --stresses 9 --use-stress 1 --relation power"
+    status, _, err = run(f"report solar.csv {one_stress}")
+    assert status == 1 and "--fixed 'slope=VALUE'" in err
+
+
 def test_a_file_of_several_groups_needs_only_the_use_stress_and_the_relation(run):
     shutil.copy(Path(__file__).parent / "data/files/inputs/lab_workbook.xlsx", "lab.xlsx")
     status, out, _ = run("report lab.xlsx --use-stress 40 --relation arrhenius --resamples 20")
@@ -170,10 +178,6 @@ def test_one_cause_counts_only_its_own_failures(run):
         ("solar.csv --change-times 4,5", "decimal point"),
         ("solar.csv --change-times 5 4", "--change-times must rise"),
         ("solar.csv --change-times 5 --end-time nan", "--end-time must"),
-        (
-            "solar.csv --change-times --end-time 6 --stresses 9 --use-stress 1 --relation power",
-            "--fixed",
-        ),
         ("solar.csv --plan steps.csv", "--plan-duration 'Time'"),
         ("solar.csv --plan-end Time", "as --plan"),
         (f"solar.csv {PLAN} --relation power", "--stresses"),

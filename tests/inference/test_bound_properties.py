@@ -77,7 +77,8 @@ def test_a_bound_is_on_the_safe_side_of_its_estimate_and_moves_with_the_level(se
     if isinstance(subject, ss.Fit):
         values.insert(0, subject.estimate(quantity))
     assert all(way * a >= way * b for a, b in pairwise(values))
-    assert values[0] != values[-1] or values[0] in (0, np.inf)
+    # A success-run bound is the length of the test at every level that the units suffice for.
+    assert values[0] != values[-1] or values[0] in (0, np.inf) or "no unit" in found[0].note
 
 
 def test_the_designs_reach_every_kind_of_answer():

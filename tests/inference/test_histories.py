@@ -191,12 +191,12 @@ def test_a_stress_that_never_changed_or_an_interaction_that_was_not_tried_is_nam
         ss.fit(corner, "exponential", relation="power", interaction=True)
 
 
-def test_a_stress_that_did_next_to_no_damage_does_not_count_as_tested():
+def test_extrapolation_is_judged_from_the_stresses_at_which_units_failed():
     plan = ss.Plan([1, 300, 500], 600, [10, 40, 50, 60])
     sample = ss.Sample([330, 420, 480, 530, 560, 590], plan, n=6)
     found = ss.fit(sample, "weibull", relation="power").interval(ss.life_quantile(0.1, stress=10))
     assert list(found) == pytest.approx([1.0113, 5.94e13], rel=1e-3)
-    assert "extrapolates beyond the tested stresses, 40 to 60" in found.note
+    assert "at which units failed, 50 to 60 (the test covered 10 to 60)" in found.note
 
 
 def test_one_profile_that_cannot_tell_acceleration_from_wear_out_says_so():

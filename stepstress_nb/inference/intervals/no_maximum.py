@@ -38,7 +38,7 @@ _LEAST_SHAPE, _MOST_SHAPE = 0.02, 1e4
 def supremum(experiment: Experiment, likelihood: Likelihood) -> Estimates:
     """Each sample's point far along its ridge, where the log-likelihood has stopped rising."""
     start = off_bound(likelihood.structure, first_guess(likelihood))
-    best, some_failed = maximise(likelihood, start), likelihood.totals.failures.any(axis=1)
+    best, some_failed = maximise(likelihood, start), likelihood.totals.failures.sum(axis=1) > 0
     if likelihood.structure.history.groups.longest > 1:  # else there is one local maximum
         try_other_slopes(likelihood, likelihood, start, some_failed, best)
     return Estimates(experiment, likelihood, best.points, best.found, some_failed, best)
