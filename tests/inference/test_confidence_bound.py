@@ -49,6 +49,13 @@ def test_it_is_the_bound_of_demonstrated_in_any_family():
     assert list(found) == list(ss.demonstrated(four_steps(), "lognormal", B10, **options))
 
 
+def test_a_bound_never_promises_more_than_the_estimate():
+    sample = ss.Sample([40], ss.Plan([], stop_at_failure=1), n=5)
+    assert ss.demonstrated(sample, "exponential", "theta1", level=0.6).low > 200
+    found = bound(sample, "exponential", "theta1", level=0.6)
+    assert found.low == pytest.approx(200) and "the estimate stands in" in found.note
+
+
 def test_the_failure_rate_on_a_duty_cycle_is_the_average_over_the_cycle():
     rate, options = ss.failure_rate(plan=WORKING_DAY), {"level": 0.6, **KNOWN_ENERGY}
     found = bound(htol(), "exponential", rate, **options).in_fit()
