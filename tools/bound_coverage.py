@@ -2,7 +2,7 @@
 
 Each row is a simulated design, and gives how often the lower bound of `confidence_bound` on B10
 holds. Every test counts, with or without a failure or an estimate. Rows are chosen by their
-numbers, from 1. The whole table takes about half an hour.
+numbers, from 1. The whole table takes about an hour.
 
 A calibrated bound holds just when the p-value of the true B10 exceeds its tail, which needs no
 search. So coverage is measured on many tests, and the bounds themselves are found for a few.

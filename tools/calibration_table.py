@@ -1,7 +1,7 @@
 """Print the table in docs/few-failures.md: python tools/calibration_table.py [WORD ...].
 
 Each row is a simulated design, and gives how often each side of a one-sided 95% bound holds.
-Words choose the rows that contain them all. The whole table takes about a quarter of an hour.
+Words choose the rows that contain them all. The whole table takes about half an hour.
 """
 
 import sys

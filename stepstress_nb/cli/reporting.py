@@ -173,8 +173,8 @@ def run(options: argparse.Namespace) -> None:
     report = build_report(subject, confidence, quantities=quantities, **where)
     if not options.family and sum(each.failures.sum() for each in samples) < _FEW_FAILURES:
         report.warn(
-            f"No family was chosen, so the {family} family was used. So few failures cannot "
-            "choose one, and another may give a very different answer. Choose it with --family."
+            f"No family was given, so the {family} family was used. So few failures cannot "
+            "choose one, and another may give a very different answer."
         )
     replace_file(output, report.html(cover))
     said = dict.fromkeys(str(note) for sample in samples for note in sample.notes)

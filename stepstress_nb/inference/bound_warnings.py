@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
 from ..data.causes import named_causes, one_cause, only_cause
 from ..data.caveats import caveats
+from ..data.courses import last_time
 from ..data.errors import DataError, EstimationError
 from ..data.wording import counted
 from ..models.about import constant_rate_family
@@ -102,11 +104,17 @@ def _model_notes(subject: Subject) -> list[str]:
     if isinstance(subject, Fit):
         return list(subject._checked_notes)
     structure, tested = subject._structure, subject._tested
-    found = notes.model_notes(structure, subject.samples)
+    found, free = notes.model_notes(structure, subject.samples), structure.parameters.free
     if structure.relation and tested.any_failure:
         for number in range(len(structure.stress_names)):
             found += notes.too_few_levels(structure, tested, number)
-    if not tested.any_failure and structure.family.shape_name in structure.parameters.free:
+        if slopes := [name for name in structure.relation.names[1:] if name in free]:
+            found.append(
+                "The bound allows for every acceleration that these data do not rule out, even a "
+                f"life that rises with the stress. A known {slopes[0].replace('_', ' of ', 1)} "
+                f"gives a far better one, as a rule, with fixed={{{slopes[0]!r}: ...}}."
+            )
+    if not tested.any_failure and structure.family.shape_name in free:
         found.append(
             f"With no failure, the test cannot tell the {structure.family.shape_name}, so the "
             "bound holds for the worst one. A known value gives a better bound, as a rule."
@@ -138,6 +146,9 @@ def _other_models(subject: Subject, quantity: QuantityLike, confidence: Confiden
     if not (isinstance(subject, Fit) and subject._worth_refitting and _is_of_life(quantity)):
         return []
     assert isinstance(quantity, Quantity)
+    if quantity.kind == "failure_rate" and not (quantity.argument or quantity.plan):
+        # The other families need an age, so the rate is taken at the test's own length.
+        quantity = replace(quantity, argument=max(map(last_time, subject.samples)))
     life = life_quantile(0.1, step=quantity.step, stress=quantity.stress, plan=quantity.plan)
 
     def bound(fit: Estimates) -> Interval:
@@ -174,6 +185,6 @@ def _on_the_data(subject: Subject) -> Iterator[str]:
         )
     if isinstance(subject, Fit) and failures < _FEW_TO_CHECK:
         yield (
-            f"With only {counted(failures, 'failure')}, profile and Wald limits are rough, and "
-            "the checks can hardly detect a wrong model."
+            f"With only {counted(failures, 'failure')}, the checks can hardly detect a wrong "
+            "model, and any limits by the profile or Wald methods are rough."
         )

@@ -14,6 +14,7 @@ from ..data.errors import EstimationError
 from ..data.sizes import MAX_RESAMPLES
 from ..models.binding import QuantityLike, bind
 from ..models.quantities import Quantity
+from .demonstration import CHI_SQUARE, chi_square_bounds
 from .diagnostics.goodness import goodness_of_fit
 from .fit_result import Fit
 from .intervals import methods
@@ -110,6 +111,11 @@ class Confidence(NamedTuple):
             result, resamples=self.resamples, rng=self.rng, progress=False, cancel=self.cancel
         )
 
+    def _by_chi_square(self, result: Fit, quantities: Sequence[QuantityLike]) -> pd.DataFrame:
+        bounds = chi_square_bounds(result.samples, result._structure, quantities, self.level)
+        rows = [(result.estimate(q), *b, b.method) for q, b in zip(quantities, bounds, strict=True)]
+        return pd.DataFrame(rows, columns=["estimate", "low", "high", "method"])
+
     def band(self, result: Fit, quantities: Sequence[Quantity], *, flip: bool = False) -> Band:
         """With `flip`, the band is of one minus the quantities, and is named for that."""
         chosen, side = self, self.side
@@ -119,7 +125,9 @@ class Confidence(NamedTuple):
             chosen = self._replace(method="wald-z")
         elif self.method == "calibrated":  # a simulation for each point would take minutes
             chosen = self._replace(method="profile")
-        table = chosen.table(result, quantities)
+        table = (chosen._by_chi_square if self.method == CHI_SQUARE else chosen.table)(
+            result, quantities
+        )
         estimate, low, high = table[["estimate", "low", "high"]].to_numpy().T
         if flip:
             estimate, low, high = 1 - estimate, 1 - high, 1 - low

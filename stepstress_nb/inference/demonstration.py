@@ -111,7 +111,17 @@ def chi_square_bound(
     samples: Sequence[Sample], structure: Structure, quantity: QuantityLike, level: float
 ) -> Interval:
     """The bound of `demonstrated`, with the notes on the bound itself."""
-    scale = LifeScale(structure, quantity)
+    return chi_square_bounds(samples, structure, [quantity], level)[0]
+
+
+def chi_square_bounds(
+    samples: Sequence[Sample],
+    structure: Structure,
+    quantities: Sequence[QuantityLike],
+    level: float,
+) -> list[Interval]:
+    """The same for several quantities, which all follow from one bound on the life scale."""
+    scales = [LifeScale(structure, each) for each in quantities]
     structure.own.require_accuracy(np.zeros((1, 1)))
     data = Observations.of(samples)
     data = data.in_cycles() if structure.family.discrete else data
@@ -121,15 +131,7 @@ def chi_square_bound(
 
     seen = data.exact, data.found._replace(time=data.found.after), data.working
     group, _, time, count = (np.hstack(each)[0] for each in zip(*seen, strict=True))
-    allowed = gammaincinv(freedom / 2, level)
-    log_scale = scale.where_hazard_is(allowed, group, time, count)
-    value = scale.value(log_scale)
-    if np.isnan(value) or log_scale == np.inf:
-        beyond = (
-            "At the known values, the lives are beyond the range of numbers. Check their units."
-        )
-        raise EstimationError(" ".join([beyond, *structure.doubts]))
-
+    log_scale = scales[0].where_hazard_is(gammaincinv(freedom / 2, level), group, time, count)
     notes = [
         f"From {failures:,} failure{'s' * (failures != 1)} among "
         f"{sum(each.n for each in samples):,} units, by chi-square with {freedom:,} degrees of "
@@ -139,9 +141,25 @@ def chi_square_bound(
         notes.append("A unit found failed counts only until it was last seen working.")
     if not np.isfinite(log_scale):
         notes.append("The units were seen working for too little time to set any bound.")
+    return [
+        _bound_at(scale, quantity, log_scale, level, notes)
+        for scale, quantity in zip(scales, quantities, strict=True)
+    ]
+
+
+def _bound_at(
+    scale: "LifeScale", quantity: QuantityLike, log_scale: float, level: float, notes: list[str]
+) -> Interval:
+    value = scale.value(log_scale)
+    if np.isnan(value) or log_scale == np.inf:
+        beyond = (
+            "At the known values, the lives are beyond the range of numbers. Check their units."
+        )
+        raise EstimationError(" ".join([beyond, *scale.structure.doubts]))
+
     bound = scale.bound(value, level, CHI_SQUARE)
     if scale.side == "upper" and (fit := fit_per_rate(bound.unit)) and np.isfinite(value):
-        notes.insert(0, f"That is {format_number(value * fit)} FIT (failures in 1e9 hours).")
+        notes = [f"That is {format_number(value * fit)} FIT (failures in 1e9 hours).", *notes]
     known, *doubts = scale.assumptions
     plan = quantity.plan if isinstance(quantity, Quantity) else None
     bound = replace(bound, note=" ".join([*notes, known]), _plan=plan)

@@ -26,7 +26,7 @@ from .fit_result import Fit
 from .life import Where, rate_in_service, use_place, usual_quantities
 from .no_estimate import NoEstimate, Subject
 from .notes import DEGENERATE, KNOWN
-from .results import Interval, details_of, fit_per_rate
+from .results import Interval, details_of, fit_per_rate, with_warnings
 from .unbounded import says_nothing, why_unbounded
 
 
@@ -169,11 +169,16 @@ def usual_side(result: Fit, quantity: QuantityLike, method: str | None) -> str:
 def bounds_only(
     subject: Subject, quantities: Sequence[QuantityLike], confidence: Confidence
 ) -> dict[QuantityLike, Interval]:
-    """`confidence_bound` for the first quantity, and then any bounds that the others have."""
+    """`confidence_bound` for the first quantity, and then any bounds that the others have.
+
+    Each that has none is named in a warning of the first.
+    """
     first, *others = dict.fromkeys(quantities)
     found = {first: full_bound(subject, first, confidence)}
     for each in others:
-        if not says_nothing(subject, each, bound := bound_of(subject, each, confidence)):
+        if says_nothing(subject, each, bound := bound_of(subject, each, confidence)):
+            found[first] = with_warnings(found[first], [str(why_unbounded(subject, each, bound))])
+        else:
             found[each] = bound
     return found
 

@@ -159,10 +159,9 @@ def life_at(result: Fit, where: Where) -> Life:
         return Life(structure.mission(where["plan"]).accurate_damage(points))
     place = place_of(structure, where.get("step"), where.get("stress"))
     if abs(structure.log_scales(points[0], place.design)[0]) > np.log(1e100):
-        raise EstimationError(
-            f"The fitted life {place.words} is absurdly long or short. Check that stress and its "
-            "unit, or choose one nearer to those tested."
-        )
+        check = "Check that stress and its unit, or choose one nearer to those tested."
+        why = " ".join(structure.doubts) or check
+        raise EstimationError(f"The fitted life {place.words} is absurdly long or short. {why}")
     return Life(result.model.at(**where)._damage)
 
 

@@ -1,5 +1,7 @@
 """When the data set no bound: which known values would give one."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..data import checks
@@ -72,6 +74,9 @@ def _would_bound(
 ) -> bool:
     """Whether there is a bound with these parameters fixed, at values that assume the least."""
     old = subject._structure
+    # Whether a reliability is 0 turns on the values themselves. With failures, B10 stands for it.
+    if getattr(quantity, "kind", "") == "reliability" and subject._data.failures[0]:
+        quantity = replace(quantity, kind="life_quantile", argument=0.1)  # type: ignore[type-var]
     values = {name: float(name == old.family.shape_name) for name in known}
     structure = old.replace(fixed=old.parameters.fixed | values)
     target = bind(structure, quantity)

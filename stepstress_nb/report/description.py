@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from .._version import __version__
 from ..data.causes import failures_by_cause, only_cause, survivor_states
 from ..data.caveats import caveats
+from ..data.checks import Flags
 from ..data.courses import group_names, last_time, motion, readings, stress_names, withdrawn
 from ..data.display import parts_of, titled
 from ..data.errors import WARNING
@@ -183,7 +184,7 @@ def _circumstances(samples: Sequence[Sample]) -> Iterator[str]:
         yield f"Inspections were at {amount(listed, unit)}."
     how = "without failing from this cause" if only_cause(samples) else "without failing"
     for what, rows in (
-        (f"left while the test went on, {how}", withdrawn),
+        (f"left while the test went on, {how}", _left_early),
         ("failed at a time that is known only to an interval", lambda s: s.after < s.times),
         ("entered late", lambda s: s.entered > 0),
     ):
@@ -195,6 +196,11 @@ def _circumstances(samples: Sequence[Sample]) -> Iterator[str]:
         yield f"By cause: {listed}{'; and others' * (len(causes) > len(common))}."
     elif causes:
         yield f"Only failures of the cause {next(iter(causes))} are counted."
+
+
+def _left_early(sample: Sample) -> Flags:
+    """With no end time in the plan, the units that were seen last ran to the end."""
+    return withdrawn(sample) & (sample.times < last_time(sample))
 
 
 def _rows(sample: Sample) -> Iterator[list[str]]:

@@ -112,13 +112,15 @@ def demonstration(report: Report, bounds: Sequence[Interval], samples: Sequence[
     """The first bound leads the report, if nothing has yet."""
     answers = [Answer(each) for each in bounds]
     report.warn(*(note for each in answers for note in each.warnings))
-    if not report.answer:
+    if leads := not report.answer:
         first, *others = answers
         lead(report, first)
         further(report, map(sentence, others))
         with report.first_page():
             report.heading("What it rests on")
-            report.items(filter(None, [description.in_brief(samples), details(first)]))
+            report.items(
+                filter(None, [description.in_brief(samples), report.worded(details(first))])
+            )
             if first.limits.method == CHI_SQUARE:
                 report.text(
                     "The bound takes these values on trust. Other values would give another bound."
@@ -126,8 +128,9 @@ def demonstration(report: Report, bounds: Sequence[Interval], samples: Sequence[
     report.heading("What the test demonstrates")
     for each in dict.fromkeys(filter(None, (each.mission for each in answers))):
         mission(report, each)
-    # The warnings stand on the first page.
-    answers = [Answer(replace(each.limits, note=details(each))) for each in answers]
+    # The warnings stand on the first page, and so do the details of a lone bound that leads.
+    told = leads and len(answers) == 1
+    answers = [Answer(replace(a.limits, note="" if told else details(a))) for a in answers]
     for level in dict.fromkeys(each.level for each in bounds):
         limits_table(report, [each for each in answers if each.limits.level == level])
 

@@ -98,9 +98,10 @@ class Report:
 
     @property
     def warnings(self) -> list[str]:
-        return [rounded(self._plain(note)) for note in self.notes]
+        return [rounded(self.worded(note)) for note in self.notes]
 
-    def _plain(self, note: str) -> str:
+    def worded(self, note: str) -> str:
+        """A note of the core in plain words, with each slope by its usual name."""
         return in_words(plain(note), self._parameters)
 
     def html(self, cover: Cover | None = None) -> str:
@@ -166,7 +167,7 @@ class Report:
     def remarks(self, notes: Iterable[str]) -> None:
         """Notes of the core, in plain words and small print."""
         for note in dict.fromkeys(filter(None, notes)):
-            self._add(f'<p class="aside">{escape(rounded(self._plain(note)))}</p>\n')
+            self._add(f'<p class="aside">{escape(rounded(self.worded(note)))}</p>\n')
 
     def items(self, texts: Iterable[str]) -> None:
         self._add(_list(texts))

@@ -10,6 +10,7 @@ from ..data.stresses import Named
 from ..data.wording import amount, capital, degrees, number, symbol
 from ..inference import findings
 from ..inference.bound_warnings import family_warnings, fit_test
+from ..inference.bounds import safe_side, uses_chi_square
 from ..inference.confidence import Confidence
 from ..inference.demonstration import CHI_SQUARE
 from ..inference.diagnostics.refits import rank_families, relation_test, why_untested
@@ -46,6 +47,23 @@ class Analysis(NamedTuple):
     quantities: Sequence[QuantityLike]
     #: Whether the caller chose `where`.
     chosen: bool
+
+    @property
+    def for_pictures(self) -> Confidence:
+        """Pictures are of life, which has the other safe side than a failure rate.
+
+        Beside a chi-square bound they take that bound too, so as to promise no more than it does.
+        """
+        fit, confidence = self.fit, self.confidence
+        main = findings.main_quantity(self.quantities)
+        if confidence.side == "both":
+            return confidence
+        if confidence.side != safe_side(fit, main):
+            return confidence._replace(side="upper")
+        chi_square = not confidence.method and uses_chi_square(fit, main)
+        return confidence._replace(
+            side="lower", method=CHI_SQUARE if chi_square else confidence.method
+        )
 
     @property
     def constant(self) -> Where:
@@ -90,7 +108,7 @@ def life(report: Report, analysis: Analysis) -> None:
             f"The limits are by the {method.name} method ({method.description})." if method else ""
         )
         if main.limits.method == CHI_SQUARE:
-            how = details(main)
+            how = report.worded(details(main))
         report.items(
             [
                 description.in_brief(fit.samples),
@@ -140,7 +158,7 @@ def checks(report: Report, analysis: Analysis) -> None:
     with report.part("The probability plot"):
         report.figure(
             "probability",
-            prepare_probability(fit, confidence, **analysis.constant),
+            prepare_probability(fit, analysis.for_pictures, **analysis.constant),
             "Each failure, carried to the time at this stress that does the same damage. A bend "
             "speaks against the family. The points move with the line, so they cannot confirm "
             "an extrapolation.",
@@ -158,7 +176,7 @@ def checks(report: Report, analysis: Analysis) -> None:
 
 def _pictures(report: Report, analysis: Analysis) -> list[partial[None]]:
     """The pictures of life, each ready to be added. The first is the main one."""
-    fit, confidence, where, *_ = analysis
+    fit, confidence, where = analysis.fit, analysis.for_pictures, analysis.where
 
     def reliability() -> None:
         with report.part("The plot of reliability"):

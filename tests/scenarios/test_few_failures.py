@@ -9,9 +9,11 @@ import stepstress_nb as ss
 from stepstress_nb.cli import main
 from stepstress_nb.data.plain import plain
 from stepstress_nb.data.wording import number
+from stepstress_nb.inference.confidence import Confidence
 from stepstress_nb.report.page import Report
+from stepstress_nb.report.sections import Analysis
 from stepstress_nb.widgets.workbench.analysis import archive
-from tests.support.lab_tests import B10, htol, htol_file, top_stress, top_stress_file
+from tests.support.lab_tests import B10, KNOWN_ENERGY, htol, htol_file, top_stress, top_stress_file
 from tests.support.reports import Page, python_in
 from tests.support.workbench import INPUTS, download, fill, paste, press, send, shown
 
@@ -95,12 +97,27 @@ def test_every_failure_at_the_top_stress_gets_one_bound_and_the_same_warnings(ca
         own.front,
     ):
         assert f"B10 life at 55 °C is at least {number(wanted.low)} h" in text
-        assert [plain(each) in text for each in wanted._warnings] == [True] * 3
+        assert [plain(each)[:90] in text for each in wanted._warnings] == [True] * 4
     assert not python_in(own.text)
 
     exec(download(bench, "code")[1].decode(), names := {})
     assert names["bounds"][0].low == pytest.approx(wanted.low)
     bench.close()
+
+
+def test_the_pictures_of_life_promise_no_more_than_a_bound_on_the_failure_rate():
+    fit = ss.fit(htol(300, 700), "exponential", **KNOWN_ENERGY)
+    analysis = Analysis(fit, Confidence(level=0.6, side="upper"), {}, [ss.failure_rate()], False)
+    band = analysis.for_pictures.band(fit, [B10])
+    wanted = ss.demonstrated(fit.samples, "exponential", B10, level=0.6, **KNOWN_ENERGY)
+    assert (band.low[0], band.name) == (wanted.low, "60% lower bound (chi-square)")
+
+
+def test_a_quantity_that_was_asked_for_and_has_no_bound_is_named(capsys):
+    out, _ = reported(
+        htol_file(), f"{HEATED} --fixed slope=0.7 --family weibull --reliability-at 1e6", capsys
+    )
+    assert "set no lower bound on the reliability" in out and "B10 life at 55 °C is at least" in out
 
 
 def test_a_two_sided_report_has_the_one_sided_bound_too():

@@ -94,12 +94,12 @@ def disagreement_in(
     by_model = {(each.structure.family.name, each.structure.rule.name): each for each in fits}
     bounds = [bound(by_model[row.family, row.damage]) for row in table.itertuples()]
     cures = ["choose the model from what is known of the failure mechanism"]
-    if set(own.names[1 : own.parameters.width]) & set(own.parameters.free):
-        cures.append("give a known slope")
-    if own.profiles == 1:
-        cures.append("test a second profile nearer to the stress in use")
+    if not set(own.names[1 : own.parameters.width]) & set(own.parameters.free):
+        cures.append("test until more units fail")
+    elif own.profiles == 1:
+        cures += ["give a known slope", "test a second profile nearer to the stress in use"]
     else:
-        cures.append("test until more units fail at the mildest stress")
+        cures += ["give a known slope", "test until more units fail at the mildest stress"]
     return [
         f"{MODELS_DISAGREE} Models that fit these data as well put the {target.label} anywhere "
         f"from {least} to {most}, and one model's limits do not allow for that. "
