@@ -222,6 +222,8 @@ def _without_a_fit(
         require_fit(subject)
     samples = subject.samples if isinstance(subject, NoEstimate) else as_samples(subject)
     failures, said = any(each.failed.any() for each in samples), []
+    if not failures:  # no choice of method applies
+        confidence = confidence._replace(method=None)
     if isinstance(subject, NoEstimate):
         try:
             bounds = _bounds(subject, quantities, where, confidence)
@@ -240,8 +242,7 @@ def _without_a_fit(
         where = {} if said else where
         with suppress(Unbounded):
             tested = fit_if_possible(samples, constant_rate_family())
-            plain = confidence._replace(method=None)
-            return samples, _bounds(tested, None, where, plain), [*said, _ASSUMED]
+            return samples, _bounds(tested, None, where, confidence), [*said, _ASSUMED]
     return samples, [], said
 
 
