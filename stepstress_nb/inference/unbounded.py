@@ -44,7 +44,8 @@ def why_unbounded(subject: Subject, quantity: QuantityLike, bound: Interval) -> 
         f"These data set no {bound.side} bound on the {bound.quantity} with "
         f"{checks.show(100 * bound.level)}% confidence"
     )
-    said += f", since {why_no_estimate(subject)}." if isinstance(subject, NoEstimate) else "."
+    unexplained = isinstance(subject, NoEstimate) and subject._data.failures[0]
+    said += f", since {why_no_estimate(subject)}." if unexplained else "."
     if structure.doubts:
         return Unbounded(" ".join([said, *structure.doubts]))
     names = [each.name for each in knowable_in(subject) if each.name in structure.parameters.free]
@@ -61,6 +62,8 @@ def why_unbounded(subject: Subject, quantity: QuantityLike, bound: Interval) -> 
         if _would_bound(subject, quantity, bound, known):
             values = ", ".join(f"{name!r}: ..." for name in known)
             words = " and ".join(name.replace("_", " of ", 1) for name in known)
+            if not subject._data.failures[0]:
+                said += f" With no failure, the test cannot tell the {words}."
             said += f" A known {words} would give one, with fixed={{{values}}}."
             if rest := [name for name in names if name not in known]:
                 said += f" Knowing the {' and '.join(rest)} too makes it better, as a rule."
