@@ -16,6 +16,7 @@ from tests.support.lab_tests import (
     oven,
     top_stress,
 )
+from tools import bound_coverage
 
 BOLTZMANN = 8.617333262e-5
 QUICK = {"resamples": 200, "progress": False}
@@ -256,16 +257,6 @@ def test_a_limit_on_the_wrong_side_of_its_estimate_gets_a_note():
 @pytest.mark.slow
 def test_the_bound_holds_its_level_over_tests_with_and_without_an_estimate():
     """Here the profile bound holds about 84 times in 100."""
-    plans, units = [oven(celsius) for celsius in (85, 105, 125)], [39, 39, 26]
-    models = [
-        ss.Model("exponential", p, relation="arrhenius", intercept=-10.75, slope=0.7) for p in plans
-    ]
-    rng, truth, found = np.random.default_rng(0), models[0].value(B10), []
-    for run in range(300):
-        samples = [model.simulate(n, rng) for model, n in zip(models, units, strict=True)]
-        try:
-            found.append(bound(samples, "exponential", relation="arrhenius", resamples=99, rng=run))
-        except ss.EstimationError:
-            assert not any(each.failed.any() for each in samples[2:])
-    assert 1 - sum(each.low > truth for each in found) / 300 > 0.87
-    assert sum("no estimate" in each.note for each in found) > 50
+    design = "three groups", "exponential", 104, 3, []
+    cells = bound_coverage.row(0, *design, runs=1500, searched=10).strip("| ").split(" | ")
+    assert float(cells[5]) > 89 and float(cells[6]) > 94
