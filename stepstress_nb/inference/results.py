@@ -56,8 +56,8 @@ class Interval(Shown):
     redrawn: int = 0
     monte_carlo_se: tuple[float, ...] | None = None
     #: Of a bound, the parts of its note that are warnings, and the mission that it is for.
-    _warnings: tuple[str, ...] | None = field(default=None, compare=False)
-    _plan: Plan | None = field(default=None, compare=False)
+    _warnings: tuple[str, ...] | None = field(default=None, compare=False, kw_only=True)
+    _plan: Plan | None = field(default=None, compare=False, kw_only=True)
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.high))
